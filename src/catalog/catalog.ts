@@ -1,0 +1,81 @@
+/** What a database's procedures take and return, as plain data. */
+export interface Catalog {
+  database: DatabaseKind;
+  /** The database's default collation, which decides when two text keys are the same. */
+  collation?: string;
+  /** The code page of the database's non-Unicode text. */
+  codePage?: number;
+  procedures: Procedure[];
+}
+
+export type DatabaseKind = 'mssql' | 'postgres';
+
+export interface ObjectName {
+  schema: string;
+  name: string;
+}
+
+export interface Procedure extends ObjectName {
+  kind: 'procedure' | 'scalarFunction' | 'tableFunction';
+  description?: string;
+  parameters: Parameter[];
+  /** Empty when it sends none, and also when it is `untyped` or `skipped`. */
+  resultSets: ResultSet[];
+  /** Why it can't be taken for read-only. Absent only where that is certain. */
+  writes?: string;
+  /** Why its result sets are not known. */
+  untyped?: string;
+  /** Why it can't be served at all, and the remedy. */
+  skipped?: string;
+  /** Its result sets were learned from a sample call. */
+  sampled?: boolean;
+  /** It may execute an argument as SQL. */
+  runsArgument?: boolean;
+  /** It leaves state on its connection that would reach the next caller. */
+  changesSession?: boolean;
+}
+
+export interface Parameter {
+  /** Without the leading `@`. */
+  name: string;
+  /** The base type as the database spells it, such as `decimal(19,4)`. */
+  type: string;
+  input: 'required' | 'optional' | 'none';
+  output?: boolean;
+  /** An OUTPUT parameter's default. A caller who wants the output has to send it. */
+  default?: string;
+  table?: TableType;
+  description?: string;
+}
+
+export interface TableType extends ObjectName {
+  columns: TableColumn[];
+}
+
+export interface TableColumn extends Column {
+  /** An identity, computed or rowversion column, which takes no value. */
+  generated?: boolean;
+  hasDefault?: boolean;
+}
+
+export interface ResultSet {
+  columns: Column[];
+  /** FOR JSON or FOR XML: one document, which the server splits over many rows. */
+  format?: DocumentFormat;
+  /** One call can send it several times, as from a loop. */
+  repeats?: boolean;
+}
+
+export type DocumentFormat = 'jsonArray' | 'jsonObject' | 'xml';
+
+export interface Column {
+  /** Empty for an unnamed column. */
+  name: string;
+  type: string;
+  nullable: boolean;
+  description?: string;
+}
+
+export function qualifiedName({ schema, name }: ObjectName): string {
+  return `${schema}.${name}`;
+}

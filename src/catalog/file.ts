@@ -1,0 +1,86 @@
+import { z } from 'zod';
+import { messageOf, SetupError } from '../setup-error.js';
+import { readTextFile } from '../text-file.js';
+import { type Catalog, qualifiedName } from './catalog.js';
+
+/** A change to the format raises this, and adds a migration from the version before. */
+const formatVersion = 1;
+
+const text = z.string().optional();
+const flag = z.boolean().optional();
+const column = z.object({ name: z.string(), type: z.string(), nullable: z.boolean(), description: text });
+
+const parameter = z.object({
+  name: z.string(),
+  type: z.string(),
+  input: z.enum(['required', 'optional', 'none']),
+  output: flag,
+  default: text,
+  table: z
+    .object({
+      schema: z.string(),
+      name: z.string(),
+      columns: z.array(column.extend({ generated: flag, hasDefault: flag })),
+    })
+    .optional(),
+  description: text,
+});
+
+const resultSet = z.object({
+  columns: z.array(column),
+  format: z.enum(['jsonArray', 'jsonObject', 'xml']).optional(),
+  repeats: flag,
+});
+
+const catalogFormat: z.ZodType<Catalog> = z.object({
+  database: z.enum(['mssql', 'postgres']),
+  collation: text,
+  codePage: z.number().optional(),
+  procedures: z.array(
+    z.object({
+      schema: z.string(),
+      name: z.string(),
+      kind: z.enum(['procedure', 'scalarFunction', 'tableFunction']),
+      description: text,
+      writes: text,
+      untyped: text,
+      skipped: text,
+      sampled: flag,
+      runsArgument: flag,
+      changesSession: flag,
+      parameters: z.array(parameter),
+      resultSets: z.array(resultSet),
+    }),
+  ),
+});
+
+/** The same catalog always gives the same text: procedures are sorted, and keys have a fixed order. */
+export function printCatalog(catalog: Catalog): string {
+  const ordered = catalogFormat.parse(catalog);
+  ordered.procedures.sort((a, b) => (qualifiedName(a) < qualifiedName(b) ? -1 : 1));
+  return `${JSON.stringify({ formatVersion, ...ordered }, null, 2)}\n`;
+}
+
+export async function readCatalogFile(path: string): Promise<Catalog> {
+  const refuse = (cause: string) => new SetupError(`${cause} Run \`procql pull\` to write the catalog.`);
+  const source = await readTextFile(path).catch((error) => {
+    throw refuse(messageOf(error));
+  });
+  let json: unknown;
+  try {
+    json = JSON.parse(source);
+  } catch (error) {
+    const cause = /^<{7} /m.test(source) ? 'it has a merge conflict' : messageOf(error);
+    throw refuse(`${path} is not valid JSON: ${cause}.`);
+  }
+  const version = z.object({ formatVersion: z.int().positive() }).safeParse(json).data?.formatVersion;
+  if (!version) throw refuse(`${path} is not a procql catalog: it has no formatVersion.`);
+  if (version > formatVersion) {
+    throw new SetupError(
+      `${path} has format version ${version}, and this procql reads up to ${formatVersion}. Upgrade procql.`,
+    );
+  }
+  const { data, error } = catalogFormat.safeParse(json);
+  if (data) return data;
+  throw refuse(`${path} is damaged at ${error.issues[0]?.path.join('.')}: ${error.issues[0]?.message}.`);
+}

@@ -1,0 +1,8 @@
+/** A fault that the user can mend. Its message gives the cause and the remedy, and needs no stack. */
+export class SetupError extends Error {
+  override name = 'SetupError';
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

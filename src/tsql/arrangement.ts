@@ -1,0 +1,81 @@
+import type { ResultSet } from '../catalog/catalog.js';
+import { parseType } from '../catalog/values.js';
+import type { Statement, Step } from './statements.js';
+
+/** How many sets of each shape have been sent, at most, on the paths that reach a point. */
+type Counts = Map<string, number>;
+
+/**
+ * Lists the result sets that one call can send, given what each statement sends. Sets of one shape
+ * on paths that exclude each other become one; on the same path they stay apart.
+ */
+export function arrangeSets(
+  body: Step[],
+  sent: Map<Statement, ResultSet[]>,
+  familyOf: (type: string) => string,
+): ResultSet[] {
+  const arranged: ResultSet[] = [];
+  const byShape = new Map<string, ResultSet[]>();
+
+  const send = (set: ResultSet, counts: Counts, repeats: boolean, mayFollowTwin: boolean) => {
+    const shape = JSON.stringify([
+      set.format,
+      set.columns.map((c) => [c.name.toLowerCase(), familyOf(c.type)]),
+    ]);
+    const twins = byShape.get(shape) ?? [];
+    byShape.set(shape, twins);
+    const position = counts.get(shape) ?? 0;
+    counts.set(shape, position + 1);
+    let slot = twins[position];
+    if (slot && mayFollowTwin) slot.repeats = true;
+    if (!slot) {
+      slot = structuredClone(twins[0] ?? set);
+      delete slot.repeats;
+      twins.push(slot);
+      arranged.push(slot);
+    }
+    if (repeats || set.repeats) slot.repeats = true;
+    // When a branch skips a set, its twin takes its place, so each must allow for the others.
+    for (const twin of twins) widen(twin, set);
+  };
+
+  /** Returns undefined where no path comes out at the end. */
+  const walk = (steps: Step[], before: Counts, inLoop: boolean, inCatch: boolean): Counts | undefined => {
+    let counts = new Map(before);
+    let reachable = true;
+    for (const step of steps) {
+      if (step.kind === 'statement') {
+        if (step.verb === ':') reachable = true;
+        if (!reachable) continue;
+        for (const set of sent.get(step) ?? []) send(set, counts, inLoop, inCatch);
+        if (step.verb === 'RETURN' || step.verb === 'THROW') reachable = false;
+        continue;
+      }
+      const follow = (path: Step[], loops = inLoop, catches = inCatch) => walk(path, counts, loops, catches);
+      let ends: (Counts | undefined)[];
+      if (step.kind === 'branch') ends = step.paths.map((path) => follow(path));
+      else if (step.kind === 'loop') ends = [counts, follow(step.body, true)];
+      else ends = [follow(step.body), follow(step.handler, inLoop, true)];
+      const open = ends.filter((end) => end !== undefined);
+      if (open.length === 0) reachable = false;
+      else counts = open.reduce(keepHighest);
+    }
+    return reachable ? counts : undefined;
+  };
+
+  walk(body, new Map(), false, false);
+  return arranged;
+}
+
+function keepHighest(counts: Counts, others: Counts): Counts {
+  for (const [shape, count] of others) counts.set(shape, Math.max(count, counts.get(shape) ?? 0));
+  return counts;
+}
+
+function widen(set: ResultSet, other: ResultSet): void {
+  for (const [at, column] of set.columns.entries()) {
+    const twin = other.columns[at] ?? column;
+    column.nullable ||= twin.nullable;
+    if ((parseType(twin.type).size ?? 0) > (parseType(column.type).size ?? 0)) column.type = twin.type;
+  }
+}

@@ -1,0 +1,78 @@
+import { isLocalTable, isName, keywords, readName } from './phrases.js';
+import { firstColumnAt } from './senders.js';
+import { print, quoteName, SourceError, type Token } from './tokens.js';
+
+/** What a statement can name that doesn't exist outside its procedure. Keys are in lower case. */
+export interface Scope {
+  /** Each variable's type. */
+  variables: Map<string, string>;
+  /** The columns of each temp table, table variable and CTE. */
+  tables: Map<string, { name: string; type: string }[] | Error>;
+  /** The procedure's schema, if that holds an object of this name: a bare name is looked up there first. */
+  schemaOf(name: string): string | undefined;
+}
+
+const beforeTable = keywords('FROM JOIN APPLY');
+const afterTables = keywords('WHERE GROUP HAVING ORDER UNION EXCEPT INTERSECT SELECT FOR OPTION');
+const notAliases = keywords(`
+  CROSS EXCEPT FOR FULL GROUP HAVING INNER INTERSECT JOIN LEFT ON OPTION ORDER OUTER PIVOT RIGHT UNION
+  UNPIVOT WHERE WITH`);
+
+/**
+ * Rewrites a query so that the server can describe it on its own: each variable becomes a typed NULL,
+ * and each local table a row of them.
+ */
+export function probeOf(query: Token[], scope: Scope): string {
+  const tail = query.findIndex(({ key }) => key === 'ORDER' || key === 'OPTION');
+  return print(rewrite(tail < 0 ? query : query.slice(0, tail), scope, false));
+}
+
+function rewrite(tokens: Token[], scope: Scope, startsWithTable: boolean): Token[] {
+  const rewritten: Token[] = [];
+  const write = (text: string) => rewritten.push({ kind: 'word', text, key: '' });
+  let inFrom = startsWithTable;
+
+  for (let at = 0, token = tokens[0]; token; token = tokens[++at]) {
+    const previous = tokens[at - 1]?.key;
+    const isTable = at === 0 ? startsWithTable : beforeTable.has(previous) || (inFrom && previous === ',');
+    const { parts, end } = isTable ? readName(tokens, at) : { parts: [], end: at };
+    const name = parts.length === 1 || isLocalTable(parts) ? parts.at(-1) : undefined;
+    const columns = name && tokens[end]?.key !== '.' ? scope.tables.get(name.toLowerCase()) : undefined;
+    const type = token.kind === 'variable' && scope.variables.get(token.text.toLowerCase());
+    if (token.key === 'FROM') inFrom = true;
+    else if (afterTables.has(token.key)) inFrom = false;
+
+    if (columns instanceof Error) throw columns;
+    if (name && columns) {
+      const { alias, next } = readAlias(tokens, end);
+      const row = columns.map((column) => `CAST(NULL AS ${column.type}) AS ${quoteName(column.name)}`);
+      write(`(SELECT ${row.join(', ')}) AS ${quoteName(alias ?? name)}`);
+      at = next - 1;
+    } else if (name?.startsWith('#')) throw new SourceError(`it reads ${name}, which it does not create`);
+    else if (token.key === 'SELECT' && tokens.slice(at + 1, at + 3).some(({ key }) => key === 'TOP')) {
+      write('SELECT TOP (1)');
+      at = firstColumnAt(tokens, at) - 1;
+    } else if (type) {
+      const isCount = previous === 'OFFSET' || previous === 'NEXT' || previous === 'FIRST';
+      write(isCount ? '1' : `CAST(NULL AS ${type})`);
+    } else if (token.inner) {
+      const isJoin = isTable && token.inner[0]?.key !== 'SELECT' && token.inner[0]?.key !== 'VALUES';
+      rewritten.push({ ...token, inner: rewrite(token.inner, scope, isJoin) });
+    } else {
+      const schema = name && scope.schemaOf(name);
+      if (schema) write(`${quoteName(schema)}.${print([token])}`);
+      else rewritten.push(token);
+    }
+  }
+  return rewritten;
+}
+
+/** Reads the alias after a table's name, and skips its hints, which a derived table can't have. */
+function readAlias(tokens: Token[], start: number): { alias?: string; next: number } {
+  const at = tokens[start]?.key === 'AS' ? start + 1 : start;
+  const token = tokens[at];
+  const alias = isName(token) && !notAliases.has(token.key) ? token.text : undefined;
+  let next = alias === undefined ? at : at + 1;
+  if (tokens[next]?.key === 'WITH') next++;
+  return { alias, next: tokens[next]?.key === '(' ? next + 1 : next };
+}

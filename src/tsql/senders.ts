@@ -1,0 +1,68 @@
+import type { DocumentFormat } from '../catalog/catalog.js';
+import { indexOfKey, keywords, splitAtCommas } from './phrases.js';
+import type { Statement } from './statements.js';
+import { print, quoteName, type Token, tokenize } from './tokens.js';
+import { targetOf } from './writes.js';
+
+const changes = keywords('INSERT UPDATE DELETE MERGE');
+const afterOutput = keywords('INTO FROM WHERE VALUES SELECT DEFAULT EXEC EXECUTE OPTION OUTPUT');
+
+/** Where a SELECT's first column stands: after DISTINCT and TOP. */
+export function firstColumnAt(tokens: Token[], select: number): number {
+  let at = select + 1;
+  if (tokens[at]?.key === 'DISTINCT' || tokens[at]?.key === 'ALL') at++;
+  if (tokens[at]?.key !== 'TOP') return at;
+  at += tokens[at + 2]?.key === 'PERCENT' ? 3 : 2;
+  return tokens[at + 1]?.key === 'TIES' ? at + 2 : at;
+}
+
+/** A SELECT with the columns that the statement sends to the client. Undefined if it sends none. */
+export function sentQuery(statement: Statement): Token[] | undefined {
+  const { verb, verbAt, tokens } = statement;
+  if (changes.has(verb)) return outputQuery(statement);
+  if (verb !== 'SELECT' || indexOfKey(tokens, 'INTO') >= 0) return undefined;
+  const first = firstColumnAt(tokens, verbAt);
+  const assigns = tokens[first]?.kind === 'variable' && /^.?=$/.test(tokens[first + 1]?.key ?? '');
+  return assigns ? undefined : tokens.slice(verbAt);
+}
+
+function outputQuery(statement: Statement): Token[] | undefined {
+  const { verb, tokens } = statement;
+  const exec = tokens.findIndex(({ key }) => key === 'EXEC' || key === 'EXECUTE');
+  const output = tokens.findLastIndex(({ key }, at) => key === 'OUTPUT' && (exec < 0 || at < exec));
+  if (output < 0) return undefined;
+  const end = tokens.findIndex(({ key }, at) => at > output && afterOutput.has(key));
+  if (tokens[end]?.key === 'INTO') return undefined;
+
+  const columns = splitAtCommas(tokens.slice(output + 1, end < 0 ? undefined : end)).map((column) =>
+    column[0]?.key === '$ACTION'
+      ? `CAST(NULL AS nvarchar(10)) ${print(column.slice(1)) || '[$action]'}`
+      : print(column),
+  );
+  const target = targetOf(statement)
+    .map((part) => (part === '' || part.startsWith('@') ? part : quoteName(part)))
+    .join('.');
+  // A MERGE's row may have been inserted or deleted, which leaves the other side NULL.
+  const join = (source: string) => (verb === 'MERGE' ? `LEFT JOIN ${source} ON 1 = 0` : `, ${source}`);
+  const sources = [`${target} AS inserted`, `${target} AS deleted`].map(join).join(' ');
+  return tokenize(`SELECT ${columns.join(', ')} FROM ${otherSources(statement, end)} ${sources}`);
+}
+
+/** The tables besides the target whose columns an OUTPUT clause may name. */
+function otherSources({ verb, tokens }: Statement, afterClause: number): string {
+  const between = (start: number, ...ends: string[]) => {
+    const end = tokens.findIndex(({ key }, at) => at > start && ends.includes(key));
+    return print(tokens.slice(start + 1, end < 0 ? undefined : end));
+  };
+  const none = '(SELECT 1 AS one) AS procql_one';
+  if (verb === 'MERGE') return `${none} LEFT JOIN ${between(indexOfKey(tokens, 'USING'), 'ON')} ON 1 = 0`;
+  return tokens[afterClause]?.key === 'FROM' ? between(afterClause, 'WHERE', 'OPTION') : none;
+}
+
+/** The document that a query sends in place of rows. FOR XML…TYPE sends an ordinary column. */
+export function documentFormatOf(query: Token[]): DocumentFormat | undefined {
+  const at = query.findLastIndex(({ key }) => key === 'FOR');
+  const options = at < 0 ? [] : query.slice(at + 1).map(({ key }) => key);
+  if (options[0] === 'JSON') return options.includes('WITHOUT_ARRAY_WRAPPER') ? 'jsonObject' : 'jsonArray';
+  return options[0] === 'XML' && !options.includes('TYPE') ? 'xml' : undefined;
+}

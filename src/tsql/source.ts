@@ -1,0 +1,56 @@
+import { indexOfKey, keywords, readName, splitAtCommas } from './phrases.js';
+import { readSteps, type Step } from './statements.js';
+import { SourceError, type Token, tokenize } from './tokens.js';
+
+/** What the text of a CREATE PROCEDURE or CREATE FUNCTION says. */
+export interface Source {
+  name: string;
+  parameters: DeclaredParameter[];
+  body: Step[];
+}
+
+export interface DeclaredParameter {
+  /** With its `@`. */
+  name: string;
+  /** The default's value as text, null for NULL, and undefined where there is no default. */
+  default?: string | null;
+}
+
+const kinds = keywords('PROC PROCEDURE FUNCTION');
+const afterParameters = keywords('AS WITH FOR');
+const afterDefault = keywords('OUT OUTPUT READONLY');
+const beforeInnerAs = keywords('EXEC EXECUTE');
+
+/** @throws SourceError where the text is cut short, unbalanced or nested too deeply. */
+export function readSource(definition: string, quotedIdentifiers = true): Source {
+  const tokens = tokenize(definition, quotedIdentifiers);
+  const kindAt = tokens.findIndex((token) => kinds.has(token.key));
+  const { parts, end } = readName(tokens, kindAt + 1);
+  const name = parts.at(-1);
+  if (kindAt < 0 || !name) throw new SourceError('it has no CREATE PROCEDURE or CREATE FUNCTION');
+
+  const start = tokens[end]?.key === ';' ? end + 2 : end;
+  const endsParameters = (token: Token, at: number) =>
+    at >= start && afterParameters.has(token.key) && tokens[at - 1]?.kind !== 'variable';
+  const list = tokens[start]?.inner ?? tokens.slice(start, tokens.findIndex(endsParameters));
+  const parameters = splitAtCommas(list).map(readParameter);
+
+  // A function can't write, and the catalog has its columns, so its body is of no interest.
+  if (tokens[kindAt]?.key === 'FUNCTION') return { name, parameters, body: [] };
+  const as = tokens.findIndex(
+    (token, at) => token.key === 'AS' && endsParameters(token, at) && !beforeInnerAs.has(tokens[at - 1]?.key),
+  );
+  if (as < 0) throw new SourceError('it has no AS before its body');
+  return { name, parameters, body: readSteps(tokens.slice(as + 1)) };
+}
+
+function readParameter(tokens: Token[]): DeclaredParameter {
+  const [first] = tokens;
+  if (first?.kind !== 'variable') throw new SourceError('a parameter has no name');
+  const equals = indexOfKey(tokens, '=');
+  if (equals < 0) return { name: first.text };
+  const literal = tokens.slice(equals + 1).filter((token) => !afterDefault.has(token.key));
+  if (literal[0]?.key === 'NULL') return { name: first.text, default: null };
+  const textOf = ({ kind, text }: Token) => (kind === 'number' ? text.replace('$', '') : text);
+  return { name: first.text, default: literal.map(textOf).join('') };
+}
