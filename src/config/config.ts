@@ -1,0 +1,255 @@
+import type {} from '@pothos/core';
+import type { ScalarName, Value } from '../catalog/values.js';
+
+/**
+ * Names from the database match in any letter case, with or without `@` and brackets, and without
+ * their underscores where that is unambiguous.
+ */
+export interface Config {
+  /** Patterns such as `Reports.*`. Nothing is served unless it matches one or is in `procedures`. */
+  include?: string[];
+  exclude?: string[];
+  procedures?: Record<string, ProcedureConfig>;
+  /** By GraphQL type name: a row type or a payload. */
+  types?: Record<string, TypeConfig>;
+  /** Serves an Apollo Federation 2 subgraph. */
+  federation?: boolean;
+  /** Adds what config can't express. */
+  extend?: (tools: ExtendTools) => void | Promise<void>;
+  /** The file that `procql pull` wrote. With it, the server starts without reading the database. */
+  catalog?: string;
+  database?: DatabaseConfig;
+  auth?: AuthConfig;
+  /** Origins whose pages may call the API. None by default. */
+  cors?: { origins: string[]; credentials?: boolean };
+  /** On by default. Each example opens as a tab. */
+  graphiql?: boolean | { examples: string[] };
+  /** On by default. */
+  introspection?: boolean;
+  /** Serves Prometheus metrics at `/metrics`. */
+  metrics?: boolean;
+  logLevel?: 'debug' | 'info' | 'warn' | 'error' | 'silent';
+  limits?: Partial<Limits>;
+}
+
+export interface ProcedureConfig extends Directives {
+  /** The root field's name. With `false` there is none, and links and `call` can still use it. */
+  field?: string | false;
+  /** Overrides what the source shows. Queries get merged, retried and sent by GET. */
+  kind?: 'query' | 'mutation';
+  description?: string;
+  deprecated?: string;
+  params?: Record<string, ParameterConfig>;
+  /** One entry for each result set, in order. */
+  returns?: ReturnsConfig | ReturnsConfig[];
+  /** Gives a query a payload, with its messages, return code and errors. */
+  payload?: boolean;
+  /** Your own error types, by name. The first rule that matches applies. */
+  errors?: Record<string, ErrorConfig>;
+  /** Any error undoes all of the call's writes. */
+  transaction?: boolean;
+  /** The caller needs one of these roles. */
+  roles?: string[];
+  /** Needs no token. */
+  public?: boolean;
+  /** Arguments with which `procql pull` runs it, and rolls it back, to learn its result sets. */
+  sample?: Record<string, unknown>;
+}
+
+export interface ParameterConfig {
+  /** The name of its argument and of its output field. */
+  field?: string;
+  description?: string;
+  /** Leaves out the argument and the output field. */
+  hidden?: boolean;
+  /** Takes its value from this claim of the caller's token, and is no argument. */
+  claim?: string;
+  /** Always has this value, and is no argument. */
+  value?: Value;
+  /** Accepts NULL though it has no default. */
+  nullable?: boolean;
+  /** Must be given though it has a default. */
+  required?: boolean;
+  type?: 'ID';
+}
+
+/** A scalar's name, with `!` for one that is never null. */
+export type ScalarType = ScalarName | `${ScalarName}!`;
+
+export interface ReturnsConfig {
+  /** The payload field. `rows`, `rows2` and so on by default. */
+  field?: string;
+  /** The row type's name. Procedures that give the same name share the type. */
+  type?: string;
+  /** One row or null, in place of a list. */
+  one?: boolean;
+  /** Declares the columns, for a set whose shape can't be read. */
+  columns?: Record<string, ScalarType>;
+}
+
+/** Matches an error that meets all of `number`, `state` and `message`, or else a return code. */
+export interface ErrorConfig {
+  number?: number;
+  state?: number;
+  message?: string | RegExp;
+  returnCode?: number;
+  /** Fields taken from the named groups of `message`. */
+  fields?: Record<string, ScalarName>;
+  /** Shown in place of the procedure's own text. */
+  text?: string;
+}
+
+export interface TypeConfig extends Omit<Directives, 'override'> {
+  description?: string;
+  columns?: Record<string, ColumnConfig>;
+  /** Links to other rows, by field name. */
+  fields?: Record<string, LinkConfig | ReferenceConfig>;
+  /** Makes the type a federated entity. `{ fields }` is a key of one that another subgraph owns. */
+  keys?: (LookupConfig | { fields: string[] })[];
+}
+
+export interface ColumnConfig extends Directives {
+  field?: string;
+  description?: string;
+  deprecated?: string;
+  /** Leaves it out of the schema. Links can still use it. */
+  hidden?: boolean;
+  /** `ID` shows a column as an ID. A scalar declares a field that no procedure returns. */
+  type?: ScalarName | 'ID';
+  nullable?: boolean;
+  /** Another subgraph supplies it. A link that uses it gets `@requires`. */
+  external?: boolean;
+}
+
+/** How to find rows from the fields of a parent. */
+export interface LookupConfig {
+  procedure: string;
+  /** For each parameter, the parent's field that gives its value. */
+  params?: Record<string, string>;
+  /** Calls a set-based procedure once for all parents. */
+  batch?: {
+    /** The parameter that takes the keys. */
+    param: string;
+    /** For each key column of the result, the parent's field that it equals. */
+    keys: Record<string, string>;
+    /** How a text parameter takes the keys. */
+    format?: 'json' | 'list';
+    /** For a list. A comma by default. */
+    separator?: string;
+  };
+}
+
+export interface LinkConfig extends LookupConfig, FieldConfig {
+  one?: boolean;
+  /** Gives this column of the first row, in place of the rows. */
+  column?: string;
+}
+
+/** An object made of the parent's own fields, with no call: a reference to another subgraph's entity. */
+export interface ReferenceConfig extends FieldConfig {
+  type: string;
+  /** For each field of `type`, the parent's field that gives its value. */
+  key: Record<string, string>;
+}
+
+export interface FieldConfig extends Directives {
+  description?: string;
+  deprecated?: string;
+  /** With `false`, a failed call nulls the parent. */
+  nullable?: boolean;
+  provides?: string;
+}
+
+export interface Directives {
+  shareable?: boolean;
+  inaccessible?: boolean;
+  tags?: string[];
+  /** The subgraph from which this one takes the field over. */
+  override?: string;
+}
+
+export interface DatabaseConfig {
+  /** `DATABASE_URL` by default. */
+  url?: string;
+  /** Queries go here, except those that follow a mutation in their request. */
+  replicaUrl?: string;
+  poolSize?: number;
+  /** Merged into the driver's own config. Entra sign-in goes here, as `authentication`. */
+  options?: Record<string, unknown>;
+}
+
+export interface AuthConfig {
+  secret?: string;
+  jwksUrl?: string;
+  issuer: string | string[];
+  audience: string | string[];
+  /** HS256 for a secret, and RS256 and ES256 for JWKS, by default. */
+  algorithms?: string[];
+  /** `roles` by default. */
+  rolesClaim?: string;
+  /** For each SESSION_CONTEXT key, the claim that gives its value. */
+  sessionContext?: Record<string, string>;
+}
+
+export interface Limits {
+  bodyBytes: number;
+  depth: number;
+  aliases: number;
+  fields: number;
+  callsPerRequest: number;
+  tableRows: number;
+  rowsPerCall: number;
+  bytesPerCall: number;
+  bytesPerRequest: number;
+  queue: number;
+  timeoutMs: number;
+  batchSize: number;
+}
+
+export const defaultLimits: Limits = {
+  bodyBytes: 5 * 2 ** 20,
+  depth: 15,
+  aliases: 200,
+  fields: 2_000,
+  callsPerRequest: 50_000,
+  tableRows: 10_000,
+  rowsPerCall: 250_000,
+  bytesPerCall: 32 * 2 ** 20,
+  bytesPerRequest: 128 * 2 ** 20,
+  queue: 1_000,
+  timeoutMs: 30_000,
+  batchSize: 500,
+};
+
+export interface Context {
+  /** The claims of the caller's verified token. */
+  claims?: Record<string, unknown>;
+}
+
+type Scalars = Record<'BigInt' | 'Decimal' | 'Date' | 'Time' | 'LocalDateTime' | 'DateTime', Text> &
+  Record<'UUID' | 'Base64', Text> & { JSON: { Input: unknown; Output: unknown } };
+type Text = { Input: string; Output: string };
+export type Row = Record<string, unknown>;
+export type SchemaTypes = { Context: Context; Scalars: Scalars; Objects: Record<string, Row> };
+export type Builder = PothosSchemaTypes.SchemaBuilder<PothosSchemaTypes.ExtendDefaultTypes<SchemaTypes>>;
+
+export interface ExtendTools {
+  /** The Pothos builder, with every generated type in it by name. */
+  builder: Builder;
+  /**
+   * Calls a procedure that config lists or includes, with its guards, and batched like a link. It
+   * resolves to what the procedure's own field would give, and rejects if the procedure reports an error.
+   *
+   * @example call<Order[]>(context, 'Sales.uspGetOrdersByCustomer', { CustomerId: 1 })
+   */
+  call<Result = unknown>(context: Context, procedure: string, args?: Row): Promise<Result>;
+}
+
+/**
+ * Adds types to a config, and does nothing else.
+ *
+ * @example export default defineConfig({ include: ['Reports.*'] });
+ */
+export function defineConfig(config: Config): Config {
+  return config;
+}

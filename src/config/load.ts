@@ -1,0 +1,52 @@
+import { existsSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { parse } from 'dotenv';
+import { messageOf, SetupError } from '../setup-error.js';
+import { readTextFile } from '../text-file.js';
+import { type Config, defineConfig } from './config.js';
+import { validateConfig } from './validate.js';
+
+export const defaultConfigFile = 'procedures.config.ts';
+
+export function findConfigFile(): string | undefined {
+  return ['ts', 'mts', 'mjs', 'js'].map((ending) => `procedures.config.${ending}`).find(existsSync);
+}
+
+/** Reads the file afresh each time. A relative `catalog` is taken from the file's own folder. */
+export async function loadConfig(path: string): Promise<Config> {
+  const source = await readTextFile(path);
+  const { createJiti } = await import('jiti');
+  // The import of procql works even where it isn't installed beside the file, as under npx.
+  const jiti = createJiti(import.meta.url, {
+    moduleCache: false,
+    interopDefault: false,
+    virtualModules: { procql: { defineConfig } },
+  });
+  let config: unknown;
+  try {
+    const exports = await jiti.evalModule(source, {
+      filename: resolve(path),
+      async: true,
+      forceTranspile: true,
+    });
+    config = Object(exports).default;
+  } catch (error) {
+    throw new SetupError(`Cannot load ${path}: ${messageOf(error).split('\nRequire stack')[0]?.trim()}`);
+  }
+  if (config === undefined) {
+    throw new SetupError(`${path} has no default export. Write \`export default defineConfig({ … })\`.`);
+  }
+  validateConfig(config);
+  return config.catalog ? { ...config, catalog: resolve(dirname(path), config.catalog) } : config;
+}
+
+/** Reads `.env`, if there is one. A variable that is already set keeps its value. */
+export async function loadEnvFile(): Promise<void> {
+  if (!existsSync('.env')) return;
+  // dotenv ends an unquoted value at any #, which would cut a password short.
+  const source = (await readTextFile('.env')).replace(
+    /^([^=#\n]+=[ \t]*)([^\s'"`#][^\n`]*)$/gm,
+    (_, name: string, value: string) => `${name}\`${value.replace(/\s#.*/, '').trim()}\``,
+  );
+  for (const [name, value] of Object.entries(parse(source))) process.env[name] ??= value;
+}

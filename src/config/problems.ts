@@ -1,0 +1,33 @@
+import { closest } from 'fastest-levenshtein';
+import { SetupError } from '../setup-error.js';
+
+export type ConfigPath = readonly PropertyKey[];
+
+/** Gathers a config's mistakes, so that the user sees them all at once. */
+export class Problems {
+  readonly #found = new Set<string>();
+
+  add(path: ConfigPath, message: string): undefined {
+    this.#found.add(path.length > 0 ? `${printPath(path)}: ${message}` : message);
+  }
+
+  throwIfAny(): void {
+    if (this.#found.size === 0) return;
+    const count = this.#found.size === 1 ? 'a mistake' : `${this.#found.size} mistakes`;
+    throw new SetupError([`The config has ${count}:`, ...this.#found].join('\n  '));
+  }
+}
+
+export function didYouMean(name: string, valid: string[]): string {
+  if (valid.length === 0) return '';
+  const lowered = valid.map((candidate) => candidate.toLowerCase());
+  return ` Did you mean ${valid[lowered.indexOf(closest(name.toLowerCase(), lowered))]}?`;
+}
+
+function printPath(path: ConfigPath): string {
+  const printStep = (step: PropertyKey) => {
+    if (typeof step !== 'string') return `[${String(step)}]`;
+    return /^[a-z_]\w*$/i.test(step) ? `.${step}` : `['${step}']`;
+  };
+  return path.map(printStep).join('').replace(/^\./, '');
+}

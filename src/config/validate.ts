@@ -1,0 +1,161 @@
+import { z } from 'zod';
+import { scalarNames } from '../catalog/values.js';
+import { type Config, defaultLimits } from './config.js';
+import { type ConfigPath, didYouMean, Problems } from './problems.js';
+
+/** An object whose keys are all optional but those in `required`, and that names a misspelt one. */
+function section<Shape extends z.ZodRawShape>(shape: Shape, required: z.ZodRawShape = {}) {
+  const known = [...Object.keys(required), ...Object.keys(shape)];
+  return z.strictObject(
+    { ...z.object(shape).partial().shape, ...required },
+    {
+      error: (issue) =>
+        issue.code === 'unrecognized_keys'
+          ? issue.keys.map((key) => `there is no setting ${key}.${didYouMean(key, known)}`).join(' ')
+          : undefined,
+    },
+  );
+}
+
+const flag = z.boolean();
+const text = z.string().min(1, 'must not be empty.');
+const texts = z.array(text);
+const count = z.int().positive();
+const byName = <Entry extends z.ZodType>(entry: Entry) => z.record(z.string(), entry);
+const graphName = z
+  .string()
+  .regex(/^(?!__)[A-Za-z_]\w*$/, 'must be a GraphQL name: letters, digits and _, with no digit first.');
+const scalar = z.enum(scalarNames);
+const notes = { description: text, deprecated: text };
+const typeDirectives = { shareable: flag, inaccessible: flag, tags: texts };
+const directives = { ...typeDirectives, override: text };
+
+const returns = section({
+  field: graphName,
+  type: graphName,
+  one: flag,
+  columns: byName(z.enum(scalarNames.flatMap((name) => [name, `${name}!`]))),
+});
+
+const error = section({
+  number: z.int(),
+  state: z.int(),
+  message: z.union([text, z.instanceof(RegExp)]),
+  returnCode: z.int(),
+  fields: z.record(graphName, scalar),
+  text,
+});
+
+const procedure = section({
+  ...notes,
+  ...directives,
+  field: z.union([graphName, z.literal(false)]),
+  kind: z.enum(['query', 'mutation']),
+  params: byName(
+    section({
+      field: graphName,
+      description: text,
+      hidden: flag,
+      claim: text,
+      value: z.union([z.string(), z.number(), flag, z.null()]),
+      nullable: flag,
+      required: flag,
+      type: z.literal('ID'),
+    }),
+  ),
+  returns: z.union([returns, z.array(returns)]),
+  payload: flag,
+  errors: z.record(graphName, error),
+  transaction: flag,
+  roles: texts.min(1, 'must name at least one role.'),
+  public: flag,
+  sample: byName(z.unknown()),
+});
+
+const lookup = {
+  params: byName(text),
+  batch: section({ format: z.enum(['json', 'list']), separator: text }, { param: text, keys: byName(text) }),
+};
+const field = { ...notes, ...directives, nullable: flag, provides: text };
+
+const type = section({
+  ...typeDirectives,
+  description: text,
+  columns: byName(
+    section({
+      ...notes,
+      ...directives,
+      field: graphName,
+      hidden: flag,
+      type: z.enum([...scalarNames, 'ID']),
+      nullable: flag,
+      external: flag,
+    }),
+  ),
+  fields: z.record(
+    graphName,
+    z.union([
+      section({ ...lookup, ...field, one: flag, column: text }, { procedure: text }),
+      section(field, { type: graphName, key: byName(text) }),
+    ]),
+  ),
+  keys: z.array(z.union([section(lookup, { procedure: text }), section({}, { fields: texts.min(1) })])),
+});
+
+const auth = section(
+  {
+    secret: z.string().min(32, 'must have at least 32 characters, or tokens could be forged.'),
+    jwksUrl: z.url({ protocol: /^https?$/ }),
+    algorithms: texts.min(1),
+    rolesClaim: text,
+    sessionContext: z.record(z.string().regex(/^[A-Za-z_]\w{0,62}$/, 'must be letters, digits and _.'), text),
+  },
+  { issuer: z.union([text, texts.min(1)]), audience: z.union([text, texts.min(1)]) },
+).refine((given) => !given.secret !== !given.jwksUrl, 'needs either secret or jwksUrl.');
+
+const origin = text.refine(
+  (given) => given === '*' || URL.parse(given)?.origin === given,
+  'must be an origin such as https://app.example.com, with no path or closing slash, or *.',
+);
+
+const config = section({
+  include: texts,
+  exclude: texts,
+  procedures: byName(procedure),
+  types: z.record(graphName, type),
+  federation: flag,
+  extend: z.instanceof(Function),
+  catalog: text,
+  database: section({ url: text, replicaUrl: text, poolSize: count, options: byName(z.unknown()) }),
+  auth,
+  cors: section({ credentials: flag }, { origins: z.array(origin) }),
+  graphiql: z.union([flag, section({}, { examples: texts })]),
+  introspection: flag,
+  metrics: flag,
+  logLevel: z.enum(['debug', 'info', 'warn', 'error', 'silent']),
+  limits: section(Object.fromEntries(Object.keys(defaultLimits).map((key) => [key, count.max(2 ** 31 - 1)]))),
+});
+
+export function validateConfig(given: unknown): asserts given is Config {
+  const problems = new Problems();
+  const report = (issues: z.core.$ZodIssue[], base: ConfigPath) => {
+    for (const issue of issues) {
+      const path = [...base, ...issue.path];
+      if (issue.code === 'invalid_key') report(issue.issues, path);
+      else if (issue.code === 'invalid_union') report(nearestAlternative(issue.errors), path);
+      else problems.add(path, issue.message.replace(/^Invalid (input|option): (.*)/, '$2.'));
+    }
+  };
+  report(config.safeParse(given).error?.issues ?? [], []);
+  problems.throwIfAny();
+}
+
+/** Of the forms that a setting may take, the one that the user most likely meant. */
+function nearestAlternative(alternatives: z.core.$ZodIssue[][]): z.core.$ZodIssue[] {
+  const cost = (issues: z.core.$ZodIssue[]) =>
+    issues.reduce(
+      (sum, { code, path }) => sum + (path.length === 0 && code.match(/type|value/) ? 100 : 1),
+      0,
+    );
+  return alternatives.toSorted((a, b) => cost(a) - cost(b))[0] ?? [];
+}

@@ -1,0 +1,49 @@
+import { scalarNames } from '../catalog/values.js';
+import type { Config } from '../config/config.js';
+import { type ConfigPath, Problems } from '../config/problems.js';
+import type { Dialect } from '../database/database.js';
+import { claimName } from './names.js';
+import type { ErrorType, InputType, ObjectType } from './plan.js';
+
+const builtInTypes = [
+  ...scalarNames,
+  ...['ID', 'Query', 'Mutation', 'Subscription'],
+  ...['ProcedureError', 'ProcedureMessage', 'RaisedError', 'ConstraintError'],
+];
+
+/** What the parts of a plan share while it is being made. */
+export class Draft {
+  readonly problems = new Problems();
+  readonly warnings: string[] = [];
+  readonly objectTypes = new Map<string, ObjectType>();
+  /** By the table type's qualified name. */
+  readonly inputTypes = new Map<string, InputType>();
+  readonly errorTypes = new Map<string, ErrorType>();
+  readonly #typeNames = new Set<string>(builtInTypes);
+
+  constructor(
+    readonly config: Config,
+    readonly dialect: Dialect,
+  ) {}
+
+  /** Keeps a name that config chose, ahead of the names that are generated. */
+  reserveTypeName(name: string, path: ConfigPath): void {
+    if (builtInTypes.includes(name))
+      this.problems.add(path, `the type name ${name} is built in. Choose another.`);
+    this.#typeNames.add(name);
+  }
+
+  generateTypeName(wanted: string): string {
+    const name = claimName(this.#typeNames, wanted);
+    if (name !== wanted) this.warnings.push(`The type name ${wanted} is taken, so its twin is ${name}.`);
+    return name;
+  }
+
+  addObjectType(name: string): ObjectType {
+    const { types = {} } = this.config;
+    const config = (Object.hasOwn(types, name) && types[name]) || {};
+    const type = { name, config, fields: [], links: [], keys: [] };
+    this.objectTypes.set(name, type);
+    return type;
+  }
+}

@@ -1,0 +1,153 @@
+import { qualifiedName } from '../catalog/catalog.js';
+import type { LinkConfig, LookupConfig, ReferenceConfig } from '../config/config.js';
+import { type ConfigPath, didYouMean } from '../config/problems.js';
+import type { Draft } from './draft.js';
+import { findNamed } from './matching.js';
+import type { FieldPath, Input, KeyBatch, Link, Lookup, ObjectType, Operation } from './plan.js';
+import { findField } from './row-types.js';
+
+type FindOperation = (name: string, path: ConfigPath) => Operation | undefined;
+
+/** Plans `types.X.fields` and `types.X.keys`. */
+export function planLinks(draft: Draft, parent: ObjectType, findOperation: FindOperation): void {
+  const { problems } = draft;
+  const base = ['types', parent.name];
+
+  function fieldPath(name: string, path: ConfigPath, isKey: boolean): FieldPath {
+    const [first = '', ...rest] = name.split('.');
+    if (isKey && rest.length > 0 && parent.config.fields?.[first]) return [first, ...rest];
+    const field = findField(parent, name, draft, path);
+    if (isKey && field?.hidden) problems.add(path, `${field.name} is hidden, so it cannot be a key.`);
+    return [field?.name ?? name];
+  }
+
+  function findInput({ procedure, inputs }: Operation, name: string, path: ConfigPath): Input | undefined {
+    const namesOf = (input: Input) => [procedure.parameters[input.position]?.name ?? ''];
+    const input = findNamed(name, inputs, namesOf, { problems, path, noun: 'parameter' });
+    return input?.claim ? problems.add(path, `${name} takes its value from a claim.`) : input;
+  }
+
+  function planLookup(config: LookupConfig, path: ConfigPath, isKey: boolean): Lookup | undefined {
+    const operation = findOperation(config.procedure, [...path, 'procedure']);
+    if (!operation) return undefined;
+    if (operation.kind === 'mutation') {
+      const why = operation.procedure.writes ?? 'config says so';
+      const name = qualifiedName(operation.procedure);
+      return problems.add(path, `${name} is a mutation (${why}). If it only reads, give it kind: 'query'.`);
+    }
+    const bindings = Object.entries(config.params ?? {}).flatMap(([name, field]) => {
+      const place = [...path, 'params', name];
+      const input = findInput(operation, name, place);
+      if (input?.table) problems.add(place, 'a table-valued parameter takes its keys through batch.');
+      return input ? { input, from: fieldPath(field, place, isKey) } : [];
+    });
+    const batch = config.batch && planBatch(operation, config.batch, [...path, 'batch'], isKey);
+    return { operation, bindings, batch };
+  }
+
+  function planBatch(
+    operation: Operation,
+    config: NonNullable<LookupConfig['batch']>,
+    path: ConfigPath,
+    isKey: boolean,
+  ): KeyBatch | undefined {
+    const input = findInput(operation, config.param, [...path, 'param']);
+    const rowType = operation.sets[0]?.type;
+    if (!rowType || operation.payload) {
+      return problems.add(path, 'a set-based procedure must send one result set and have no payload.');
+    }
+    if (!input) return undefined;
+    const format = input.table ? 'table' : (config.format ?? (input.scalar === 'JSON' ? 'json' : undefined));
+    if (!format)
+      return problems.add(path, `say how ${config.param} takes the keys: format: 'json' or 'list'.`);
+
+    const entries = Object.entries(config.keys);
+    if (entries.length === 0 || (format === 'list' && entries.length > 1)) {
+      return problems.add(
+        [...path, 'keys'],
+        `must name ${format === 'list' ? 'exactly' : 'at least'} one column.`,
+      );
+    }
+    const keys = entries.flatMap(([name, field]) => {
+      const place = [...path, 'keys', name];
+      const column = findField(rowType, name, draft, place);
+      if (!column) return [];
+      const cells = input.table?.fields;
+      const where = { problems, path: place, noun: 'column of the table type named' };
+      const cell =
+        cells &&
+        (cells.length === 1 ? cells[0] : findNamed(column.source, cells, (it) => [it.column], where));
+      return { column, from: fieldPath(field, place, isKey), cell };
+    });
+    return { input, format, separator: config.separator ?? ',', keys };
+  }
+
+  function planLink(name: string, config: LinkConfig, path: ConfigPath): Link | undefined {
+    const lookup = planLookup(config, path, false);
+    if (!lookup) return undefined;
+    const [set] = lookup.operation.sets;
+    const rowType = lookup.operation.payload ? undefined : set?.type;
+    if (!rowType && (config.column || config.one)) {
+      return problems.add(
+        path,
+        'one and column need a procedure that sends one result set and has no payload.',
+      );
+    }
+    const column =
+      rowType && config.column ? findField(rowType, config.column, draft, [...path, 'column']) : undefined;
+    const used = fieldsUsedBy(lookup).flat();
+    const requires = parent.fields.filter((it) => it.external && used.includes(it.name)).map((it) => it.name);
+    return { name, config, lookup, one: config.one ?? set?.one ?? false, column, requires };
+  }
+
+  function planReference(name: string, config: ReferenceConfig, path: ConfigPath): Link | undefined {
+    const reference = draft.objectTypes.get(config.type);
+    if (!reference) {
+      const hint = didYouMean(config.type, [...draft.objectTypes.keys()]);
+      return problems.add([...path, 'type'], `there is no type ${config.type}.${hint}`);
+    }
+    const key = Object.entries(config.key).map(([to, from]): [string, string] => [
+      findField(reference, to, draft, [...path, 'key', to])?.name ?? to,
+      findField(parent, from, draft, [...path, 'key', to])?.name ?? from,
+    ]);
+    return { name, config, reference, key };
+  }
+
+  for (const [name, config] of Object.entries(parent.config.fields ?? {})) {
+    const path = [...base, 'fields', name];
+    const link = 'procedure' in config ? planLink(name, config, path) : planReference(name, config, path);
+    if (link) parent.links.push(link);
+  }
+
+  for (const [at, config] of (parent.config.keys ?? []).entries()) {
+    const path = [...base, 'keys', at];
+    if ('fields' in config) {
+      parent.keys.push({ fields: config.fields.map((name) => fieldPath(name, [...path, 'fields'], true)) });
+      continue;
+    }
+    const lookup = planLookup(config, path, true);
+    if (!lookup) continue;
+    const fields = fieldsUsedBy(lookup);
+    const [open] = openInputs(lookup).filter((input) => input.argument?.required);
+    if (!lookup.operation.sets.some((set) => set.type === parent)) {
+      problems.add(
+        path,
+        `${config.procedure} does not return ${parent.name}. Give it returns: { type: '${parent.name}' }.`,
+      );
+    } else if (open)
+      problems.add(path, `nothing gives a value for ${open.argument?.name}. Add it to params.`);
+    else if (!config.params && !config.batch) problems.add(path, 'a key needs params or batch.');
+    parent.keys.push({ fields, lookup });
+  }
+}
+
+function fieldsUsedBy({ bindings, batch }: Lookup): FieldPath[] {
+  return [...bindings, ...(batch?.keys ?? [])].map(({ from }) => from);
+}
+
+/** The inputs that the parent doesn't supply, which stay arguments. */
+export function openInputs({ operation, bindings, batch }: Lookup): Input[] {
+  return operation.inputs.filter(
+    (input) => input !== batch?.input && !bindings.some((it) => it.input === input),
+  );
+}

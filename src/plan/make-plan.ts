@@ -1,0 +1,144 @@
+import { type Catalog, type Procedure, qualifiedName } from '../catalog/catalog.js';
+import type { Config } from '../config/config.js';
+import { didYouMean } from '../config/problems.js';
+import type { Dialect } from '../database/database.js';
+import { Draft } from './draft.js';
+import { errorTypeName } from './error-rules.js';
+import { planLinks } from './links.js';
+import { patternTest, procedureFinder } from './matching.js';
+import { claimName, procedureField } from './names.js';
+import { payloadFields, planOperation } from './operation.js';
+import type { ObjectType, Operation, Plan } from './plan.js';
+import { configureColumns, shareRowTypes } from './row-types.js';
+import { type Selected, selectProcedures } from './selection.js';
+
+/** @throws SetupError with every mistake that the config has against this catalog. */
+export function makePlan(catalog: Catalog, config: Config, dialect: Dialect): Plan {
+  const draft = new Draft(config, dialect);
+  const { problems } = draft;
+  const sorted = catalog.procedures.toSorted((a, b) => (qualifiedName(a) < qualifiedName(b) ? -1 : 1));
+  const selected = selectProcedures(config, sorted);
+
+  const skipped = sorted.filter((procedure) => procedure.skipped && selected.has(procedure));
+  for (const procedure of skipped) {
+    const path = selected.get(procedure)?.path;
+    if (path) problems.add(path, `it cannot be served: ${procedure.skipped}`);
+    selected.delete(procedure);
+  }
+  reserveTypeNames(draft, selected);
+  const fields = nameRootFields(draft, selected);
+  const operations = sorted.flatMap((procedure) => {
+    const entry = selected.get(procedure);
+    return entry ? planOperation(draft, procedure, entry, fields.get(procedure) ?? '') : [];
+  });
+  shareRowTypes(draft, operations);
+  addDeclaredTypes(draft);
+  problems.throwIfAny();
+
+  const objectTypes = [...draft.objectTypes.values()];
+  const find = procedureFinder(operations.map((operation) => ({ ...operation.procedure, operation })));
+  for (const type of objectTypes) configureColumns(draft, type);
+  for (const type of objectTypes)
+    planLinks(draft, type, (name, path) => find(name, problems, path)?.operation);
+  const owners = new Map(operations.map((operation) => [operation.payload, operation]));
+  for (const type of objectTypes) checkFieldNames(draft, type, owners.get(type));
+  problems.throwIfAny();
+
+  return {
+    operations,
+    objectTypes,
+    inputTypes: [...draft.inputTypes.values()],
+    errorTypes: [...draft.errorTypes.values()],
+    skipped,
+    warnings: [...draft.warnings, ...warningsOf(config, sorted, operations)],
+  };
+}
+
+function reserveTypeNames(draft: Draft, selected: Map<Procedure, Selected>): void {
+  for (const { config, path = [] } of selected.values()) {
+    for (const { type } of [config.returns ?? []].flat()) {
+      if (type) draft.reserveTypeName(type, [...path, 'returns', 'type']);
+    }
+    for (const name of Object.keys(config.errors ?? {})) {
+      draft.reserveTypeName(errorTypeName(name), [...path, 'errors', name]);
+    }
+  }
+}
+
+function nameRootFields(draft: Draft, selected: Map<Procedure, Selected>): Map<Procedure, string> {
+  const fields = new Map<Procedure, string>();
+  const taken = new Set<string>();
+  const schemasByName = new Map<string, Set<string>>();
+  for (const [procedure, { config, path = [], exposed }] of selected) {
+    if (config.field) {
+      if (taken.has(config.field))
+        draft.problems.add([...path, 'field'], `another procedure is already ${config.field}.`);
+      fields.set(procedure, claimName(taken, config.field));
+    } else if (exposed) {
+      const name = procedureField(procedure.name);
+      schemasByName.set(name, (schemasByName.get(name) ?? new Set<string>()).add(procedure.schema));
+    }
+  }
+  // Those without a root field go last, so that they never cost another its name.
+  const order = (procedure: Procedure) =>
+    `${selected.get(procedure)?.exposed ? 0 : 1}${qualifiedName(procedure)}`;
+  const unnamed = [...selected.keys()].filter((procedure) => !fields.has(procedure));
+  for (const procedure of unnamed.sort((a, b) => (order(a) < order(b) ? -1 : 1))) {
+    const plain = procedureField(procedure.name);
+    const wanted =
+      (schemasByName.get(plain)?.size ?? 0) > 1 ? procedureField(procedure.name, procedure.schema) : plain;
+    const field = claimName(taken, wanted);
+    fields.set(procedure, field);
+    if (field !== wanted && selected.get(procedure)?.exposed) {
+      draft.warnings.push(
+        `${qualifiedName(procedure)} is ${field}, as ${wanted} is taken. Name it with field.`,
+      );
+    }
+  }
+  return fields;
+}
+
+/** Adds the types that no procedure returns, such as another subgraph's entities. */
+function addDeclaredTypes(draft: Draft): void {
+  for (const [name, { columns = {} }] of Object.entries(draft.config.types ?? {})) {
+    if (draft.objectTypes.has(name)) continue;
+    if (Object.values(columns).some((column) => column.type)) {
+      draft.reserveTypeName(name, ['types', name]);
+      draft.addObjectType(name);
+    } else {
+      const hint = didYouMean(name, [...draft.objectTypes.keys()]);
+      draft.problems.add(
+        ['types', name],
+        `no procedure returns this type, and it declares no columns.${hint}`,
+      );
+    }
+  }
+}
+
+function checkFieldNames({ problems }: Draft, type: ObjectType, payloadOf?: Operation): void {
+  const fixed = payloadOf ? [...payloadFields, ...payloadOf.sets.map((set) => set.field)] : [];
+  const shown = [
+    ...fixed,
+    ...[...type.fields.filter((it) => !it.hidden), ...type.links].map((it) => it.name),
+  ];
+  const stored = type.fields.map((field) => field.name);
+  const repeated = [shown, stored].flatMap((names) => names.filter((name, at) => names.indexOf(name) !== at));
+  for (const name of repeated)
+    problems.add(['types', type.name], `two of its fields are named ${name}. Rename one.`);
+  if (shown.length === 0) problems.add(['types', type.name], 'all of its fields are hidden.');
+}
+
+function warningsOf(config: Config, procedures: Procedure[], operations: Operation[]): string[] {
+  const unmatched = (config.include ?? []).filter((pattern) => !procedures.some(patternTest(pattern)));
+  const warnings = unmatched.map((pattern) => `No procedure matches ${pattern}.`);
+  for (const { procedure, config: own, inputs, exposed } of operations) {
+    const name = qualifiedName(procedure);
+    if (procedure.runsArgument && exposed) {
+      warnings.push(`${name} may execute an argument as SQL. Exclude it, unless you have checked it.`);
+    }
+    if (!config.auth && (own.roles || inputs.some((input) => input.claim))) {
+      warnings.push(`${name} needs a token, but config has no auth, so every call to it is refused.`);
+    }
+  }
+  return warnings;
+}

@@ -1,0 +1,141 @@
+import type { DocumentFormat, Procedure } from '../catalog/catalog.js';
+import type { ScalarName, Value } from '../catalog/values.js';
+import type { Directives, FieldConfig, ProcedureConfig, TypeConfig } from '../config/config.js';
+
+/** What is served, and under which names. */
+export interface Plan {
+  operations: Operation[];
+  objectTypes: ObjectType[];
+  inputTypes: InputType[];
+  errorTypes: ErrorType[];
+  skipped: Procedure[];
+  warnings: string[];
+}
+
+export interface Operation {
+  procedure: Procedure;
+  config: ProcedureConfig;
+  field: string;
+  /** It has a root field. */
+  exposed: boolean;
+  kind: 'query' | 'mutation';
+  /** One for each parameter, in order. */
+  inputs: Input[];
+  sets: SetField[];
+  outputs: Output[];
+  /** Why its sets are served as JSON. */
+  untyped?: string;
+  /** Without one, the field gives its only set, or a function's value. */
+  payload?: ObjectType;
+  rules: ErrorRule[];
+}
+
+export interface Input {
+  position: number;
+  scalar: ScalarName;
+  table?: InputType;
+  /** Absent where clients can't set it. */
+  argument?: { name: string; required: boolean; id?: boolean; description?: string };
+  claim?: string;
+  /** What is sent when nothing is given. Undefined takes the procedure's default. */
+  fallback?: Value;
+}
+
+export interface InputType {
+  name: string;
+  /** One for each column that takes a value. */
+  fields: InputField[];
+}
+
+export interface InputField {
+  name: string;
+  column: string;
+  position: number;
+  type: string;
+  scalar: ScalarName;
+  required: boolean;
+  nullable: boolean;
+  description?: string;
+}
+
+export interface Output {
+  field: string;
+  position: number;
+}
+
+export interface SetField {
+  field: string;
+  one: boolean;
+  repeats: boolean;
+  /** A set has either a row type, or the format of its document. */
+  type?: ObjectType;
+  format?: DocumentFormat;
+  /** In the order in which the procedure sends them. */
+  columns: ValueField[];
+}
+
+export interface ObjectType {
+  name: string;
+  config: TypeConfig;
+  fields: ValueField[];
+  links: Link[];
+  keys: EntityKey[];
+}
+
+/** A field that holds a column or an output parameter. */
+export interface ValueField {
+  name: string;
+  /** Its name in the database. */
+  source: string;
+  scalar: ScalarName;
+  nullable: boolean;
+  id?: boolean;
+  hidden?: boolean;
+  external?: boolean;
+  description?: string;
+  deprecated?: string;
+  directives?: Directives;
+}
+
+/** A field of a parent. A key can reach into one, as in `variation.id`. */
+export type FieldPath = string[];
+
+export interface Lookup {
+  operation: Operation;
+  bindings: { input: Input; from: FieldPath }[];
+  batch?: KeyBatch;
+}
+
+export interface KeyBatch {
+  input: Input;
+  format: 'table' | 'json' | 'list';
+  separator: string;
+  /** `cell` is the table type's column for the key. */
+  keys: { column: ValueField; from: FieldPath; cell?: InputField }[];
+}
+
+export type Link = { name: string; config: FieldConfig } & (
+  | { lookup: Lookup; one: boolean; column?: ValueField; requires: string[] }
+  | { reference: ObjectType; key: [to: string, from: string][] }
+);
+
+export interface EntityKey {
+  fields: FieldPath[];
+  /** Absent for an entity that another subgraph owns. */
+  lookup?: Lookup;
+}
+
+export interface ErrorType {
+  name: string;
+  code: string;
+  fields: Record<string, ScalarName>;
+}
+
+export interface ErrorRule {
+  type: ErrorType;
+  number?: number;
+  state?: number;
+  message?: string | RegExp;
+  returnCode?: number;
+  text?: string;
+}

@@ -1,0 +1,101 @@
+import { type Column, qualifiedName } from '../catalog/catalog.js';
+import type { ScalarName } from '../catalog/values.js';
+import type { ScalarType } from '../config/config.js';
+import type { ConfigPath } from '../config/problems.js';
+import type { Draft } from './draft.js';
+import { findNamed, looseName, matchName } from './matching.js';
+import { camelCase, columnFields } from './names.js';
+import type { ObjectType, Operation, ValueField } from './plan.js';
+
+export function describedFields({ dialect }: Draft, columns: Column[]): ValueField[] {
+  const names = columnFields(columns);
+  return columns.map(({ name, type, nullable, description }, at) => {
+    return { name: names[at] ?? name, source: name, scalar: dialect.scalarOf(type), nullable, description };
+  });
+}
+
+export function declaredFields(columns: Record<string, ScalarType>): ValueField[] {
+  const names = columnFields(Object.keys(columns).map((name) => ({ name })));
+  return Object.entries(columns).map(([source, type], at) => {
+    const scalar = type.replace('!', '') as ScalarName;
+    return { name: names[at] ?? source, source, scalar, nullable: !type.endsWith('!') };
+  });
+}
+
+/**
+ * Gives each row type its fields, from the result sets that share it. Afterwards a set's columns are
+ * the type's own field objects, so that a rename reaches them all.
+ */
+export function shareRowTypes({ problems }: Draft, operations: Operation[]): void {
+  const owners = new Map<ObjectType, string>();
+  const sets = operations.flatMap(({ procedure, sets }) =>
+    sets.map((set) => ({ set, owner: qualifiedName(procedure) })),
+  );
+  for (const { set, owner } of sets) {
+    const { type } = set;
+    if (!type || set.columns.length === 0) continue;
+    const first = owners.get(type);
+    if (!first) {
+      owners.set(type, owner);
+      type.fields = [...set.columns];
+      continue;
+    }
+    const report = (column: ValueField, difference: string) =>
+      problems.add(['types', type.name], `column ${column.source || column.name} ${difference}.`);
+    const unmatched = new Map(type.fields.map((field) => [looseName(field.name), field]));
+    set.columns = set.columns.map((column) => {
+      const field = unmatched.get(looseName(column.name));
+      unmatched.delete(looseName(column.name));
+      if (!field) report(column, `is in ${owner} but not in ${first}`);
+      else if (field.scalar === column.scalar) field.nullable ||= column.nullable;
+      else report(column, `is ${field.scalar} in ${first} but ${column.scalar} in ${owner}`);
+      return field ?? column;
+    });
+    for (const field of unmatched.values()) report(field, `is in ${first} but not in ${owner}`);
+  }
+  for (const { set, owner } of sets) {
+    if (!set.type || set.columns.length > 0) continue;
+    set.columns = [...set.type.fields];
+    if (set.columns.length === 0) {
+      problems.add(
+        ['procedures', owner, 'returns'],
+        `the columns of ${set.field} are not known. Declare its columns, name a type that another procedure returns, or add a sample.`,
+      );
+    }
+  }
+}
+
+export function findField(type: ObjectType, name: string, draft: Draft, path: ConfigPath) {
+  const where = { problems: draft.problems, path, noun: `field of ${type.name} named` };
+  return findNamed(name, type.fields, (field) => [field.name, field.source], where);
+}
+
+/** Applies `types.X.columns`. */
+export function configureColumns(draft: Draft, type: ObjectType): void {
+  const isStub = type.fields.length === 0;
+  for (const [name, config] of Object.entries(type.config.columns ?? {})) {
+    const path = ['types', type.name, 'columns', name];
+    const isKnown = matchName(name, type.fields, (field) => [field.name, field.source]).length > 0;
+    if (!isKnown && config.type && (isStub || config.external)) {
+      const scalar = config.type === 'ID' ? 'String' : config.type;
+      type.fields.push({ name: camelCase(name), source: name, scalar, nullable: true });
+    }
+    const field = findField(type, name, draft, path);
+    if (!field) continue;
+    if (config.type && config.type !== 'ID' && config.type !== field.scalar) {
+      draft.problems.add(
+        [...path, 'type'],
+        `the column is ${field.scalar}, and can be shown only as that or ID.`,
+      );
+    }
+    const {
+      hidden,
+      external,
+      deprecated,
+      nullable = field.nullable,
+      description = field.description,
+    } = config;
+    Object.assign(field, { hidden, external, deprecated, nullable, description });
+    Object.assign(field, { name: config.field ?? field.name, id: config.type === 'ID', directives: config });
+  }
+}
