@@ -16,7 +16,8 @@ export interface ObjectName {
 }
 
 export interface Procedure extends ObjectName {
-  kind: 'procedure' | 'scalarFunction' | 'tableFunction';
+  /** An `outputFunction` returns its OUT parameters, as PostgreSQL's can. */
+  kind: 'procedure' | 'scalarFunction' | 'tableFunction' | 'outputFunction';
   description?: string;
   parameters: Parameter[];
   /** Empty when it sends none, and also when it is `untyped` or `skipped`. */

@@ -40,7 +40,7 @@ const catalogFormat: z.ZodType<Catalog> = z.object({
     z.object({
       schema: z.string(),
       name: z.string(),
-      kind: z.enum(['procedure', 'scalarFunction', 'tableFunction']),
+      kind: z.enum(['procedure', 'scalarFunction', 'tableFunction', 'outputFunction']),
       description: text,
       writes: text,
       untyped: text,

@@ -1,9 +1,11 @@
-import type { Catalog, DatabaseKind, ObjectName, Procedure } from '../catalog/catalog.js';
+import type { Catalog, DatabaseKind, DocumentFormat, ObjectName, Procedure } from '../catalog/catalog.js';
 import type { Arguments, ScalarName, Value } from '../catalog/values.js';
 
 /** All that the rest of procql knows of a database. It opens no connection until one is needed. */
 export interface Database {
   kind: DatabaseKind;
+  /** How many connections can be in use at once. */
+  poolSize: number;
   /** Fails with a SetupError that gives the cause and the remedy. */
   checkConnection(): Promise<void>;
   readCatalog(reading: CatalogReading): Promise<Catalog>;
@@ -81,6 +83,8 @@ export interface SentSet {
   /** Sets of one shape often share this array, so work can be cached on it. */
   columns: SentColumn[];
   rows: unknown[][];
+  /** A FOR JSON or FOR XML result has one column, named `json` or `xml`, with the text in pieces. */
+  format?: DocumentFormat;
 }
 
 export interface SentColumn {

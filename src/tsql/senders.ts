@@ -63,6 +63,7 @@ function otherSources({ verb, tokens }: Statement, afterClause: number): string 
 export function documentFormatOf(query: Token[]): DocumentFormat | undefined {
   const at = query.findLastIndex(({ key }) => key === 'FOR');
   const options = at < 0 ? [] : query.slice(at + 1).map(({ key }) => key);
-  if (options[0] === 'JSON') return options.includes('WITHOUT_ARRAY_WRAPPER') ? 'jsonObject' : 'jsonArray';
+  const isObject = options.includes('WITHOUT_ARRAY_WRAPPER') || options.includes('ROOT');
+  if (options[0] === 'JSON') return isObject ? 'jsonObject' : 'jsonArray';
   return options[0] === 'XML' && !options.includes('TYPE') ? 'xml' : undefined;
 }

@@ -1,0 +1,89 @@
+import DataLoader from 'dataloader';
+import { type ScalarName, trimFraction, type Value } from '../catalog/values.js';
+import type { Row } from '../config/config.js';
+import type { KeyBatch, Operation } from '../plan/plan.js';
+import { bindValue } from './arguments.js';
+import { expectations, parseValue } from './parse-value.js';
+import type { Result } from './result.js';
+import type { Runtime } from './runtime.js';
+
+/** A value for each of the batch's key columns. */
+export type Key = Value[];
+
+/** Throws for a key that could not be sent, so that it fails alone. */
+export function bindKey(runtime: Runtime, { keys, format, separator }: KeyBatch, given: unknown[]): Key {
+  return keys.map(({ column, cell }, at) => {
+    if (cell) bindValue(runtime, cell.scalar, cell.type, given[at], column.name);
+    const value = parseValue(column.scalar, given[at]);
+    if (value === undefined) {
+      throw runtime.fail('BAD_USER_INPUT', `${column.name} must be ${expectations[column.scalar]}.`);
+    }
+    if (format === 'list' && String(value).includes(separator)) {
+      throw runtime.fail(
+        'BAD_USER_INPUT',
+        `${column.name} cannot be sent in a list, as it holds the separator.`,
+      );
+    }
+    return value;
+  });
+}
+
+/** Loads rows by key through a set-based procedure. `call` runs it with a value for the keys' parameter. */
+export function keyLoader(
+  { dialect, limits }: Runtime,
+  operation: Operation,
+  batch: KeyBatch,
+  call: (keys: unknown) => Promise<Result>,
+): DataLoader<Key, Result, string> {
+  const field = operation.sets[0]?.field ?? '';
+  const type = operation.procedure.parameters[batch.input.position]?.type ?? '';
+
+  const comparable = (value: unknown, scalar?: ScalarName) => {
+    if (typeof value !== 'string') return value;
+    if (scalar === 'String') return dialect.textKey(value);
+    if (scalar === 'DateTime') return `${Date.parse(value)}${/\.\d+/.exec(value) ?? ''}`;
+    return scalar === 'Decimal' ? trimFraction(value) : value;
+  };
+  const identify = (key: unknown[]) =>
+    JSON.stringify(key.map((value, at) => comparable(value, batch.keys[at]?.column.scalar)));
+
+  async function load(keys: readonly Key[]): Promise<Result[]> {
+    const halve = async () => {
+      const half = Math.ceil(keys.length / 2);
+      return (await Promise.all([load(keys.slice(0, half)), load(keys.slice(half))])).flat();
+    };
+    const packed = pack(batch, keys);
+    if (keys.length > 1 && typeof packed === 'string' && dialect.misfit(packed, type)) return halve();
+    const result = await call(packed);
+    // Halving finds the keys that cause an error, so that the others don't share it.
+    if (keys.length > 1 && (result.failure || result.errors.length > 0)) return halve();
+
+    const sent = result.data[field];
+    if (!Array.isArray(sent)) return keys.map(() => result);
+    const rowsByKey = new Map<string, Row[]>(keys.map((key) => [identify(key), []]));
+    for (const row of sent) {
+      const key = batch.keys.map(({ column }) => row[column.name]);
+      const unreadable = key.find((value) => value instanceof Error);
+      if (unreadable) throw unreadable;
+      rowsByKey.get(identify(key))?.push(row);
+    }
+    return keys.map((key) => {
+      const rows = rowsByKey.get(identify(key)) ?? [];
+      return { ...result, data: { [field]: rows }, bytes: (result.bytes * rows.length) / (sent.length || 1) };
+    });
+  }
+
+  const maxBatchSize =
+    batch.format === 'table' ? Math.min(limits.batchSize, limits.tableRows) : limits.batchSize;
+  return new DataLoader(load, { cacheKeyFn: identify, maxBatchSize });
+}
+
+function pack({ format, separator, keys: columns, input }: KeyBatch, keys: readonly Key[]): unknown {
+  if (format === 'list') return keys.join(separator);
+  if (format === 'table') {
+    return keys.map((key) => Object.fromEntries(columns.map(({ cell }, at) => [cell?.name, key[at]])));
+  }
+  const named = (key: Key) => Object.fromEntries(columns.map(({ column }, at) => [column.source, key[at]]));
+  const list = columns.length === 1 ? keys.flat() : keys.map(named);
+  return input.scalar === 'JSON' ? list : JSON.stringify(list);
+}

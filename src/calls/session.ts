@@ -1,0 +1,169 @@
+import DataLoader from 'dataloader';
+import { GraphQLError } from 'graphql';
+import { qualifiedName } from '../catalog/catalog.js';
+import type { Arguments } from '../catalog/values.js';
+import type { Context } from '../config/config.js';
+import type { KeyBatch, Operation } from '../plan/plan.js';
+import { bindArguments } from './arguments.js';
+import { limitExceeded } from './failure.js';
+import { Identity } from './identity.js';
+import { bindKey, type Key, keyLoader } from './key-batch.js';
+import { type Result, readResult } from './result.js';
+import type { Runtime } from './runtime.js';
+import { Ticket } from './ticket.js';
+
+const sessionKey = Symbol('procql session');
+
+/** One request's calls: its identity, its loaders, and what it has spent of its limits. */
+export class Session {
+  /** Errors that go beside a field's data. Only a server that adds them to its reply sets this. */
+  reported?: GraphQLError[];
+  /** Set once the request has passed a limit. */
+  exhausted?: GraphQLError;
+  readonly #identity: Identity;
+  readonly #loaders = new Map<Operation, DataLoader<Arguments, Result, string>>();
+  readonly #keyLoaders = new Map<KeyBatch, Map<string, DataLoader<Key, Result, string>>>();
+  readonly #queries = new Set<Ticket>();
+  #lastMutation?: Promise<unknown>;
+  #abandoned?: Error;
+  #calls = 0;
+  #bytes = 0;
+
+  private constructor(
+    private readonly runtime: Runtime,
+    claims: Context['claims'],
+  ) {
+    this.#identity = new Identity(claims, runtime.auth, runtime.fail);
+  }
+
+  /** A session lasts as long as its GraphQL context. */
+  static of(runtime: Runtime, context: Context & { [sessionKey]?: Session }): Session {
+    const known = Object.hasOwn(context, sessionKey) ? context[sessionKey] : undefined;
+    if (known?.runtime === runtime) return known;
+    context[sessionKey] = new Session(runtime, context.claims);
+    return context[sessionKey];
+  }
+
+  /** Every way to a procedure goes through here or `callForKey`. `given` is by parameter position. */
+  call(operation: Operation, given: unknown[]): Promise<Result> {
+    this.#admit(operation);
+    const args = bindArguments(this.runtime, this.#identity, operation, given);
+    return operation.kind === 'query' ? this.#load(operation, args) : this.#mutate(operation, args);
+  }
+
+  /** One key's share of a call to a set-based procedure. */
+  callForKey(operation: Operation, batch: KeyBatch, given: unknown[], key: unknown[]): Promise<Result> {
+    this.#admit(operation);
+    const loaders = this.#keyLoaders.get(batch) ?? new Map<string, DataLoader<Key, Result, string>>();
+    this.#keyLoaders.set(batch, loaders);
+    const others = argumentsKey(given);
+    let loader = loaders.get(others);
+    if (!loader) {
+      loader = keyLoader(this.runtime, operation, batch, async (keys) => {
+        const all = Object.assign([...given], { [batch.input.position]: keys });
+        return this.#load(operation, bindArguments(this.runtime, this.#identity, operation, all));
+      });
+      loaders.set(others, loader);
+    }
+    return loader.load(bindKey(this.runtime, batch, key));
+  }
+
+  /** Counts a result each time that it is used, since each use makes the reply longer. */
+  charge({ bytes }: Result): void {
+    const { fail, limits } = this.runtime;
+    this.#bytes += bytes;
+    if (this.#bytes <= limits.bytesPerRequest) return;
+    this.exhausted ??= limitExceeded(
+      fail,
+      'bytesPerRequest',
+      limits.bytesPerRequest,
+      'The request reads too much data',
+    );
+    throw this.exhausted;
+  }
+
+  /** The client has gone. Its queries are cancelled; a mutation under way is left to finish. */
+  abandon(): void {
+    this.#abandoned = new GraphQLError('The client went away.');
+    for (const ticket of this.#queries) ticket.giveUp(this.#abandoned);
+  }
+
+  #admit(operation: Operation): void {
+    const { fail, limits } = this.runtime;
+    if (++this.#calls > limits.callsPerRequest) {
+      this.exhausted ??= limitExceeded(
+        fail,
+        'callsPerRequest',
+        limits.callsPerRequest,
+        'The request makes too many calls',
+      );
+    }
+    if (this.exhausted) throw this.exhausted;
+    this.#identity.authorize(operation);
+  }
+
+  #load(operation: Operation, args: Arguments): Promise<Result> {
+    let loader = this.#loaders.get(operation);
+    if (!loader) {
+      const send = (calls: readonly Arguments[]) => this.#send(operation, calls);
+      const after = this.#lastMutation;
+      loader = new DataLoader(after ? (calls) => after.then(() => send(calls)) : send, {
+        cacheKeyFn: argumentsKey,
+      });
+      this.#loaders.set(operation, loader);
+    }
+    return loader.load(args);
+  }
+
+  /** Mutations run one at a time, as asked for. Later reads wait for them, and get nothing cached. */
+  async #mutate(operation: Operation, args: Arguments): Promise<Result> {
+    const sending = (this.#lastMutation ?? Promise.resolve()).then(() => this.#send(operation, [args]));
+    this.#lastMutation = sending.catch(() => {});
+    this.#loaders.clear();
+    this.#keyLoaders.clear();
+    const [result] = await sending;
+    if (!result || result instanceof Error) throw result;
+    return result;
+  }
+
+  async #send(operation: Operation, calls: readonly Arguments[]): Promise<(Result | Error)[]> {
+    const { primary, replica, telemetry, limits } = this.runtime;
+    const isQuery = operation.kind === 'query';
+    if (this.#abandoned && isQuery) throw this.#abandoned;
+    const ticket = new Ticket(operation, this.#identity, calls);
+    const end = telemetry.observe(operation, calls.length);
+    const deadline = setTimeout(() => ticket.giveUp(this.#timeout(ticket)), limits.timeoutMs);
+    if (isQuery) this.#queries.add(ticket);
+    (replica && !this.#lastMutation ? replica : primary).submit(ticket);
+
+    const answers = await ticket.answers;
+    clearTimeout(deadline);
+    this.#queries.delete(ticket);
+    const results = answers.map((answer) =>
+      answer instanceof Error ? answer : readResult(this.runtime, operation, answer),
+    );
+    end(
+      results.filter((result) => result instanceof Error || result.failure || result.errors.length > 0)
+        .length,
+    );
+    return results;
+  }
+
+  #timeout({ operation, calls }: Ticket): GraphQLError {
+    const { fail, limits } = this.runtime;
+    const isUnknown = operation.kind === 'mutation' && calls.some((call) => call.sent);
+    const message = `${operation.field} took longer than ${limits.timeoutMs} ms (limits.timeoutMs)`;
+    return fail('TIMEOUT', `${message}${isUnknown ? ', so the outcome is unknown' : ''}.`, {
+      log: { procedure: qualifiedName(operation.procedure) },
+      extensions: isUnknown ? { outcome: 'UNKNOWN' } : undefined,
+    });
+  }
+}
+
+/** Unlike JSON, this keeps an omitted argument apart from null. */
+function argumentsKey(args: unknown[]): string {
+  let key = '';
+  for (const value of args)
+    key += `${Array.isArray(value) ? `[${argumentsKey(value)}]` : JSON.stringify(value)},`;
+  return key;
+}

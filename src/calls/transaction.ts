@@ -1,0 +1,30 @@
+import { type Connection, emptyOutcome, type Outcome, type Trip } from '../database/database.js';
+import type { ErrorRule } from '../plan/plan.js';
+
+/** Makes the trip's first call, and keeps its writes only if it ends with no error of any kind. */
+export async function runInTransaction(
+  connection: Connection,
+  trip: Trip,
+  rules: ErrorRule[],
+  isUnwanted: () => boolean,
+): Promise<Outcome> {
+  await connection.begin();
+  const [outcome = emptyOutcome()] = isUnwanted()
+    ? []
+    : await connection.run({ ...trip, calls: trip.calls.slice(0, 1) });
+  const { returnCode, errors } = outcome;
+  if (
+    returnCode === null ||
+    errors.length > 0 ||
+    rules.some((rule) => rule.returnCode === returnCode) ||
+    isUnwanted()
+  ) {
+    await connection.rollback();
+  } else {
+    const refusal = await connection.commit();
+    if (!refusal) return outcome;
+    errors.push(refusal);
+  }
+  // Its rows and outputs would speak of writes that no longer exist.
+  return { ...outcome, sets: [], outputs: [], rowsAffected: [] };
+}

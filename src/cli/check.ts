@@ -1,0 +1,65 @@
+import { isDeepStrictEqual } from 'node:util';
+import { diff } from '@graphql-inspector/core';
+import { buildSchema } from 'graphql';
+import { type Catalog, qualifiedName } from '../catalog/catalog.js';
+import { printCatalog, readCatalogFile } from '../catalog/file.js';
+import { keepSamples } from '../samples.js';
+import { messageOf, SetupError } from '../setup-error.js';
+import { readTextFile } from '../text-file.js';
+import { type ConfigOptions, configFrom } from './config-options.js';
+import { printReport } from './output.js';
+import { snapshotFiles, takeSnapshot } from './snapshot.js';
+
+export async function check(options: ConfigOptions): Promise<void> {
+  const config = await configFrom(options);
+  const { catalogFile, schemaFile } = snapshotFiles(config);
+  const pulled = await readCatalogFile(catalogFile);
+  const pulledSdl = await readTextFile(schemaFile);
+  const { catalog, plan, sdl } = await takeSnapshot(config, (catalog) =>
+    keepSamples(catalog, pulled, config),
+  );
+  printReport(plan);
+
+  const drift = [...catalogChanges(pulled, catalog), ...(await schemaChanges(pulledSdl, sdl, schemaFile))];
+  if (drift.length === 0) return console.log(`The database matches ${catalogFile} and ${schemaFile}.`);
+  console.log(`\nThe database or the config has drifted from ${catalogFile} and ${schemaFile}:`);
+  for (const [mark, change] of drift) console.log(`  ${mark.padEnd(9)} ${change}`);
+  console.log('Run `procql pull` to accept this.');
+  process.exitCode = 1;
+}
+
+type Change = [mark: string, change: string];
+
+function catalogChanges(...catalogs: [Catalog, Catalog]): Change[] {
+  const [before, after] = catalogs.map((catalog) => {
+    const { procedures, ...settings }: Catalog = JSON.parse(printCatalog(catalog));
+    return new Map<string, object>([
+      ['The database', settings],
+      ...procedures.map((it) => [qualifiedName(it), it] as const),
+    ]);
+  });
+  return [...new Set([...(before?.keys() ?? []), ...(after?.keys() ?? [])])].flatMap((name): Change[] => {
+    const [old, now] = [before?.get(name), after?.get(name)];
+    if (!old || !now) return [[old ? 'removed' : 'added', name]];
+    const keys = Object.keys({ ...old, ...now }).filter(
+      (key) => !isDeepStrictEqual(Object(old)[key], Object(now)[key]),
+    );
+    return keys.length > 0 ? [['changed', `${name}: ${keys.join(', ')}`]] : [];
+  });
+}
+
+async function schemaChanges(before: string, after: string, file: string): Promise<Change[]> {
+  if (before.trim() === after.trim()) return [];
+  const build = (sdl: string) => {
+    try {
+      return buildSchema(sdl, { assumeValid: true });
+    } catch (error) {
+      throw new SetupError(`${file} is damaged: ${messageOf(error)} Run \`procql pull\` to write it again.`);
+    }
+  };
+  const changes = await diff(build(before), build(after));
+  return changes.map(({ criticality, message }) => [
+    criticality.level === 'BREAKING' ? 'BREAKING' : 'schema',
+    message,
+  ]);
+}

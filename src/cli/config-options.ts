@@ -1,0 +1,23 @@
+import type { Config } from '../config/config.js';
+import { defaultConfigFile, findConfigFile, loadConfig } from '../config/load.js';
+import { SetupError } from '../setup-error.js';
+
+export interface ConfigOptions {
+  config?: string;
+  include?: string[];
+}
+
+export async function configFrom({
+  config: path = findConfigFile(),
+  include,
+}: ConfigOptions): Promise<Config> {
+  if (!path && !include) {
+    throw new SetupError(
+      `There is no ${defaultConfigFile} here. Run \`procql init\`, or pass --include 'dbo.*'.`,
+    );
+  }
+  const config = path ? await loadConfig(path) : {};
+  // cmd.exe passes single quotes on.
+  const patterns = (include ?? []).map((pattern) => pattern.replace(/^'(.*)'$/, '$1'));
+  return { ...config, include: [...(config.include ?? []), ...patterns] };
+}

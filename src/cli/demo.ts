@@ -1,0 +1,18 @@
+import { loadConfig } from '../config/load.js';
+import { openEmbedded } from '../database/open.js';
+import { createInstance } from '../instance.js';
+import { type AddressOptions, addressFrom, host } from './host.js';
+import { sampleConfigFile, sampleScripts } from './sample.js';
+
+export async function demo(options: AddressOptions): Promise<void> {
+  const address = addressFrom(options);
+  const [config, database] = await Promise.all([
+    loadConfig(sampleConfigFile),
+    sampleScripts('postgres').then(openEmbedded),
+  ]);
+  await host(await createInstance(config, { database }), config, address);
+  console.log(`
+This is the sample shop, on embedded PostgreSQL. Open that address for GraphiQL.
+To serve your own SQL Server, run this in a folder of your own:
+  DATABASE_URL='mssql://user:password@host:1433/database' npx procql serve --include 'dbo.*'`);
+}

@@ -1,0 +1,14 @@
+// `npm run load-sample`: puts the sample in the SQL Server database that DATABASE_URL names.
+import { installScripts } from '../database/mssql/install.js';
+import { SetupError } from '../setup-error.js';
+import { runCommand } from './run.js';
+import { sampleScripts } from './sample.js';
+
+await runCommand(async () => {
+  const url = process.env.DATABASE_URL;
+  if (!url) throw new SetupError('Set DATABASE_URL to the SQL Server database that is to hold the sample.');
+  const loaded = await installScripts(url, await sampleScripts('mssql'), 'Sales');
+  console.log(
+    loaded ? 'Loaded the sample.' : 'The database already has a Sales schema, so nothing was loaded.',
+  );
+});

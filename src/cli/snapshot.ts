@@ -1,0 +1,35 @@
+import { dirname, join, relative } from 'node:path';
+import { graphql, lexicographicSortSchema, printSchema } from 'graphql';
+import type { Catalog } from '../catalog/catalog.js';
+import type { Config } from '../config/config.js';
+import type { Database } from '../database/database.js';
+import { createInstance, openConfiguredDatabase, readLiveCatalog } from '../instance.js';
+import { progressPrinter } from './output.js';
+
+export function snapshotFiles({ catalog = 'schema/catalog.json' }: Config) {
+  return {
+    catalogFile: relative('.', catalog),
+    schemaFile: relative('.', join(dirname(catalog), 'schema.graphql')),
+  };
+}
+
+/** The database as it is now, and the schema that it gives. `complete` can add to the catalog first. */
+export async function takeSnapshot(
+  config: Config,
+  complete: (catalog: Catalog, database: Database) => unknown,
+) {
+  const database = await openConfiguredDatabase(config);
+  try {
+    const catalog = await readLiveCatalog(database, config, progressPrinter());
+    await complete(catalog, database);
+    const { schema, plan, close } = await createInstance(config, { database, catalog });
+    await close();
+    const subgraph = config.federation && (await graphql({ schema, source: '{ _service { sdl } }' }));
+    const sdl: string = subgraph
+      ? Object(subgraph.data)._service.sdl
+      : printSchema(lexicographicSortSchema(schema));
+    return { catalog, plan, sdl: `${sdl.trim()}\n` };
+  } finally {
+    await database.close();
+  }
+}

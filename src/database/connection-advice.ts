@@ -1,0 +1,40 @@
+import { messageOf, SetupError } from '../setup-error.js';
+
+/** Turns a driver's failure to connect into its cause and remedy. `remedies` are the driver's own. */
+export function connectionAdvice(
+  error: unknown,
+  address: string,
+  remedies: { certificate: string; login: string },
+) {
+  const causes: unknown[] = [error];
+  for (const cause of causes) {
+    const { originalError, cause: inner, errors = [] } = Object(cause);
+    causes.push(...[originalError ?? inner ?? [], errors].flat());
+  }
+  const facts = causes.map((cause) => `${Object(cause).code} ${messageOf(cause)}`).join('\n');
+  const advice: [RegExp, string][] = [
+    [/certificate|CERT_/i, `its certificate is not trusted. ${remedies.certificate}`],
+    [
+      /database \S+ does not exist|Cannot open database/i,
+      'the database is not there, or this login may not open it. Check its name.',
+    ],
+    [/ELOGIN|28P01|28000|password/, `the login was refused. ${remedies.login}`],
+    [/ENOTFOUND|EAI_AGAIN/, 'no host has that name. Check its spelling.'],
+    [
+      /ECONNREFUSED/,
+      'nothing listens there. Check the host and port, and that the server is running and accepts TCP.',
+    ],
+    [
+      /EINSTLOOKUP/,
+      'the instance was not found. Start SQL Server Browser, or give the port in place of the instance.',
+    ],
+    [
+      /ETIME|timeout|EHOSTUNREACH/i,
+      'it did not answer in time. Check the host, the port and any firewall between.',
+    ],
+  ];
+  const text =
+    advice.find(([pattern]) => pattern.test(facts))?.[1] ??
+    `${messageOf(error).replace(/\.$/, '')}. Check that this is the database's port, and the encryption settings.`;
+  return new SetupError(`Cannot connect to ${address}: ${text}`);
+}

@@ -1,0 +1,161 @@
+import type { Pool } from 'pg';
+import {
+  type Catalog,
+  type Column,
+  type Parameter,
+  type Procedure,
+  qualifiedName,
+} from '../../catalog/catalog.js';
+import type { CatalogReading } from '../database.js';
+
+/** What we need to know of the type with this OID. A domain counts as its base type. */
+const describeType = (oid: string) => `(
+  select json_build_object(
+    'name', format_type(t.oid, null),
+    'isPseudo', t.typtype = 'p',
+    'isList', t.typcategory = 'A',
+    'row', (
+      select json_build_object('schema', (select nspname from pg_namespace where oid = r.typnamespace), 'name', r.typname, 'columns', (
+        select json_agg(json_build_object(
+          'name', a.attname,
+          'type', case when c.typtype = 'd' then format_type(c.typbasetype, c.typtypmod)
+                       else format_type(a.atttypid, a.atttypmod) end,
+          'nullable', true,
+          'description', col_description(a.attrelid, a.attnum)) order by a.attnum)
+        from pg_attribute a join pg_type c on c.oid = a.atttypid
+        where a.attrelid = r.typrelid and a.attnum > 0 and not a.attisdropped))
+      from pg_type r where r.oid in (t.oid, t.typelem) and r.typtype = 'c'))
+  from pg_type d join pg_type t on t.oid = coalesce(nullif(d.typbasetype, 0), d.oid) where d.oid = ${oid})`;
+
+const routines = `
+  from pg_proc p join pg_namespace n on n.oid = p.pronamespace
+  where p.prokind in ('f', 'p') and n.nspname !~ '^(pg_|information_schema$)'
+    and p.prorettype not in ('trigger'::regtype, 'event_trigger'::regtype)
+    and not exists (select from pg_depend d where d.objid = p.oid and d.deptype = 'e')`;
+
+const routinesQuery = `
+  select json_strip_nulls(json_build_object(
+    'schema', n.nspname, 'name', p.proname, 'description', obj_description(p.oid, 'pg_proc'),
+    'isProcedure', p.prokind = 'p', 'isVolatile', p.provolatile = 'v', 'returnsSet', p.proretset,
+    'defaults', p.pronargdefaults, 'mayExecute', has_function_privilege(p.oid, 'execute'),
+    'returns', ${describeType('p.prorettype')},
+    'arguments', (
+      select coalesce(json_agg(json_build_object(
+        'name', coalesce(p.proargnames[g.n], ''), 'mode', coalesce(p.proargmodes[g.n], 'i'),
+        'type', ${describeType('g.type')}) order by g.n), '[]')
+      from unnest(coalesce(p.proallargtypes, p.proargtypes::oid[])) with ordinality g(type, n)))) as routine
+  ${routines} order by n.nspname, p.proname`;
+
+interface TypeFacts {
+  name: string;
+  isPseudo: boolean;
+  isList: boolean;
+  row?: { schema: string; name: string; columns: Column[] };
+}
+
+interface Routine {
+  schema: string;
+  name: string;
+  description?: string;
+  isProcedure: boolean;
+  isVolatile: boolean;
+  returnsSet: boolean;
+  /** How many of the last input arguments have defaults. */
+  defaults: number;
+  mayExecute: boolean;
+  returns: TypeFacts;
+  arguments: { name: string; mode: 'i' | 'o' | 'b' | 'v' | 't'; type: TypeFacts }[];
+}
+
+export async function readCatalog(pool: Pool, { select }: CatalogReading): Promise<Catalog> {
+  const { rows } = await pool.query<{ routine: Routine }>(routinesQuery);
+  const byName = new Map<string, Procedure>();
+  for (const { routine } of rows) {
+    const procedure = toProcedure(routine);
+    if (byName.has(qualifiedName(routine))) {
+      procedure.skipped =
+        'it is overloaded. Wrap the one that you want in a function with a name of its own.';
+    }
+    byName.set(qualifiedName(routine), procedure);
+  }
+  const wanted = new Set(select([...byName.values()]));
+  return {
+    database: 'postgres',
+    procedures: [...byName.values()].filter((procedure) => wanted.has(procedure)),
+  };
+}
+
+export async function readFingerprint(pool: Pool): Promise<string> {
+  const { rows } = await pool.query(
+    `select md5(string_agg(p.oid || ':' || p.xmin, ',' order by p.oid)) as sum ${routines}`,
+  );
+  return String(rows[0]?.sum);
+}
+
+function toProcedure(routine: Routine): Procedure {
+  const { schema, name, description, isProcedure, returns } = routine;
+  const outs = routine.arguments.filter(({ mode }) => mode !== 'i' && mode !== 'v');
+  const hasCursors = [returns, ...outs.map(({ type }) => type)].some((type) => type.name === 'refcursor');
+  const sendsRows =
+    !hasCursors && (routine.returnsSet || (outs.length === 0 && returns.row && !returns.isList));
+  const returnsValue = !sendsRows && outs.length === 0 && returns.name !== 'void';
+
+  const inputs = routine.arguments.filter(({ mode }) => mode === 'i' || mode === 'b');
+  const parameters = routine.arguments.flatMap((argument): Parameter[] => {
+    const { mode, type } = argument;
+    if (sendsRows && !inputs.includes(argument)) return [];
+    const isOurs =
+      mode !== 'i' &&
+      (type.name === 'refcursor' || (argument.name === 'return_code' && (mode === 'o' || isProcedure)));
+    const hasDefault = inputs.indexOf(argument) >= inputs.length - routine.defaults;
+    const input = mode === 'o' || (isOurs && isProcedure) ? 'none' : hasDefault ? 'optional' : 'required';
+    const output = (mode !== 'i' && !isOurs && !sendsRows) || undefined;
+    return [
+      {
+        name: argument.name,
+        type: type.name,
+        input,
+        output,
+        table: type.isList && mode === 'i' ? type.row : undefined,
+      },
+    ];
+  });
+  if (returnsValue)
+    parameters.push({ name: 'value', type: returns.name, input: 'none', output: !hasCursors || undefined });
+
+  const columns =
+    returns.row?.columns ??
+    (outs.length > 0 ? outs : [{ name, type: returns }]).map((it) => ({
+      name: it.name,
+      type: it.type.name,
+      nullable: true,
+    }));
+  const functionKind = returnsValue && !hasCursors ? 'scalarFunction' : 'outputFunction';
+  return {
+    schema,
+    name,
+    description,
+    kind: isProcedure ? 'procedure' : sendsRows ? 'tableFunction' : functionKind,
+    parameters,
+    resultSets: sendsRows ? [{ columns }] : [],
+    writes: routine.isVolatile ? 'it is VOLATILE' : undefined,
+    untyped: hasCursors ? 'it returns cursors' : undefined,
+    skipped: obstacleTo(routine, outs),
+  };
+}
+
+function obstacleTo(
+  { mayExecute, returns, arguments: all }: Routine,
+  outs: Routine['arguments'],
+): string | undefined {
+  const wrap = 'Wrap it in a function that';
+  if (!mayExecute) return 'this login may not execute it. Grant EXECUTE.';
+  if (
+    all.some(({ mode, type }) => mode === 'v' || type.isPseudo || (mode === 'i' && type.name === 'refcursor'))
+  ) {
+    return `it has a variadic, polymorphic or cursor parameter. ${wrap} has none.`;
+  }
+  const isUnknown =
+    outs.length === 0 ? returns.isPseudo && returns.name !== 'void' : returns.row && !returns.isList;
+  return isUnknown ? `the columns that it returns are not fixed. ${wrap} returns a table.` : undefined;
+}

@@ -1,0 +1,36 @@
+import { Duplex } from 'node:stream';
+import { PGlite } from '@electric-sql/pglite';
+import type { Database } from '../database.js';
+import { postgresDatabase } from './database.js';
+
+const terminate = 'X'.charCodeAt(0);
+
+/** PGlite speaks PostgreSQL's protocol, so `pg` drives it through a stream, as it would a server. */
+export async function openEmbedded(scripts: string[]): Promise<Database> {
+  const engine = await PGlite.create();
+  await engine.exec("set timezone = 'UTC'");
+  for (const script of scripts) await engine.exec(script);
+
+  function createSocket() {
+    const socket = new Duplex({
+      read() {},
+      writev(chunks, done) {
+        const bytes = Buffer.concat(chunks.map(({ chunk }) => chunk));
+        if (bytes[0] === terminate) return done();
+        engine.execProtocolRaw(bytes).then((reply) => {
+          socket.push(Buffer.from(reply));
+          done();
+        }, done);
+      },
+      final: (done) => done(void socket.push(null)),
+    });
+    // There is one session, which outlives each socket, so a new one must not inherit its transaction.
+    const connect = () => engine.exec('rollback').then(() => socket.emit('connect'));
+    return Object.assign(socket, { connect, setNoDelay() {}, ref() {}, unref() {} });
+  }
+
+  const config = { stream: createSocket, user: 'postgres', ssl: false, max: 1, idleTimeoutMillis: 0 };
+  // It runs on our own thread, so a call has always ended by the time that it could be interrupted.
+  const database = postgresDatabase(config, 'embedded PostgreSQL', () => {});
+  return { ...database, close: () => database.close().then(() => engine.close()) };
+}

@@ -1,0 +1,77 @@
+import pg from 'pg';
+import type { ObjectName, Parameter, Procedure } from '../../catalog/catalog.js';
+import type { Arguments } from '../../catalog/values.js';
+import type { SessionContext } from '../database.js';
+import { encode } from './types.js';
+
+export interface Statement {
+  text: string;
+  values?: (string | null)[];
+}
+
+const quote = pg.escapeIdentifier;
+const quoteObject = ({ schema, name }: ObjectName) => `${quote(schema)}.${quote(name)}`;
+
+/**
+ * One call is plain. Several are one SELECT over their arguments, whose rows have two more columns:
+ * their own number within the call, and then the call's number.
+ */
+export function callStatement(procedure: Procedure, calls: Arguments[]): Statement {
+  const values: Statement['values'] = [];
+  const list: string[] = [];
+  let byName = false;
+  for (const [position, parameter] of procedure.parameters.entries()) {
+    const label = byName ? `${quote(parameter.name)} => ` : '';
+    if (parameter.input === 'none') {
+      if (procedure.kind === 'procedure') list.push(`${label}null`);
+    } else if (calls[0]?.[position] === undefined) byName = true;
+    else {
+      const texts = calls.map((args) => textOf(parameter, args[position]));
+      const number = values.push(
+        calls.length > 1 ? encode(JSON.stringify(texts), 'text[]') : (texts[0] ?? null),
+      );
+      list.push(label + cast(parameter, calls.length > 1 ? `k.a${number}` : `$${number}::text`));
+    }
+  }
+  const call = `${quoteObject(procedure)}(${list.join(', ')})`;
+  if (calls.length === 1)
+    return { text: procedure.kind === 'procedure' ? `call ${call}` : `select * from ${call}`, values };
+  const arrays = values.map((_, at) => `$${at + 1}::text[]`).join(', ');
+  const names = values.map((_, at) => `a${at + 1}`).join(', ');
+  const keys = values.length > 0 ? `unnest(${arrays}) with ordinality k(${names}, n)` : undefined;
+  if (!keys) values.push(String(calls.length));
+  return {
+    text: `select r.*, k.n from ${keys ?? 'generate_series(1, $1::int) k(n)'}, lateral ${call} with ordinality r`,
+    values,
+  };
+}
+
+function cast({ type, table }: Parameter, text: string): string {
+  if (table) return `array(select json_populate_recordset(null::${quoteObject(table)}, ${text}::json))`;
+  // Without a length, these two would be cut to one character.
+  return `${text}::${type.replace(/^character(?=$|\[)/, 'bpchar').replace(/^bit(?=$|\[)/, 'varbit')}`;
+}
+
+function textOf({ type, table }: Parameter, value: Arguments[number]): string | null {
+  if (!Array.isArray(value)) return encode(value ?? null, type);
+  const rows = value.map((cells) =>
+    (table?.columns ?? []).map(({ name, type }, at) => {
+      const text = encode(cells[at] ?? null, type);
+      return `${JSON.stringify(name)}:${/^jsonb?$/.test(type) ? text : JSON.stringify(text)}`;
+    }),
+  );
+  return `[${rows.map((row) => `{${row.join()}}`).join()}]`;
+}
+
+/** A setting can't be NULL, so a cleared one is empty. */
+export function contextStatement(context: SessionContext): Statement {
+  const settings = context.map((_, at) => `set_config($${2 * at + 1}, $${2 * at + 2}, false)`);
+  return {
+    text: `select ${settings.join(', ')}`,
+    values: context.flatMap(([key, value]) => [`procql.${key}`, value ?? '']),
+  };
+}
+
+export function fetchStatement(cursor: string): Statement {
+  return { text: `fetch all from ${quote(cursor)}` };
+}

@@ -1,0 +1,102 @@
+import pg from 'pg';
+import { parseExactJson, parseType, type ScalarName, type Value } from '../../catalog/values.js';
+import type { Dialect } from '../database.js';
+import { checkDigits, checkLength, checkReal, checkSeconds, checkSigned } from '../fit.js';
+
+/** Each type's scalar, its OID and its array's OID. Any other type is served as its text. */
+const types: [name: string, scalar: ScalarName, oid: number, arrayOid: number][] = [
+  ['boolean', 'Boolean', 16, 1000],
+  ['bytea', 'Base64', 17, 1001],
+  ['bigint', 'BigInt', 20, 1016],
+  ['smallint', 'Int', 21, 1005],
+  ['integer', 'Int', 23, 1007],
+  ['text', 'String', 25, 1009],
+  ['json', 'JSON', 114, 199],
+  ['real', 'Float', 700, 1021],
+  ['double precision', 'Float', 701, 1022],
+  ['character varying', 'String', 1043, 1015],
+  ['date', 'Date', 1082, 1182],
+  ['time without time zone', 'Time', 1083, 1183],
+  ['timestamp without time zone', 'LocalDateTime', 1114, 1115],
+  ['timestamp with time zone', 'DateTime', 1184, 1185],
+  ['numeric', 'Decimal', 1700, 1231],
+  ['uuid', 'UUID', 2950, 2951],
+  ['jsonb', 'JSON', 3802, 3807],
+];
+
+function scalarOf(type: string): ScalarName {
+  if (type.endsWith('[]')) return 'JSON';
+  const { name } = parseType(type);
+  return types.find(([known]) => known === name)?.[1] ?? 'String';
+}
+
+export function typeOfOid(oid: number): string {
+  const [name = 'text', , , arrayOid] = types.find((type) => type[2] === oid || type[3] === oid) ?? [];
+  return oid === arrayOid ? `${name}[]` : name;
+}
+
+function misfit(value: NonNullable<Value>, type: string): string | undefined {
+  const { name, size, scale = 0 } = parseType(type);
+  const text = String(value);
+  if (type.endsWith('[]')) return text.startsWith('[') ? undefined : 'it must be a list';
+  if (name === 'smallint' || name === 'integer' || name === 'bigint') {
+    return checkSigned(text, { smallint: 16, integer: 32, bigint: 64 }[name]);
+  }
+  if (name === 'real') return checkReal(Number(value));
+  if (name === 'numeric') return size ? checkDigits(text, size, scale) : undefined;
+  if (name.startsWith('time')) return checkSeconds(text, size ?? 6);
+  if (text.includes('\0')) return 'it holds a NUL character';
+  return name.startsWith('character') && size ? checkLength([...text].length, size, 'characters') : undefined;
+}
+
+export const dialect: Dialect = { scalarOf, misfit, textKey: (text) => text };
+
+/** A value as the text that PostgreSQL reads for its type. */
+export function encode(value: Value, type: string): string | null {
+  if (value === null) return null;
+  if (type === 'bytea') return `\\x${Buffer.from(String(value), 'base64').toString('hex')}`;
+  if (!type.endsWith('[]')) return String(value);
+  const element = type.slice(0, -2);
+  const literal = (item: unknown): string => {
+    if (item === null) return 'NULL';
+    if (Array.isArray(item)) return `{${item.map(literal).join()}}`;
+    const isJson = typeof item === 'object' || element.startsWith('json');
+    return `"${encode(isJson ? JSON.stringify(item) : String(item), element)?.replace(/["\\]/g, '\\$&')}"`;
+  };
+  return literal(JSON.parse(String(value)));
+}
+
+type Decode = (text: string) => unknown;
+
+const unrepresentable = () =>
+  new Error('A column holds infinity, NaN or a date outside the years 1 to 9999.');
+const checked =
+  (pattern: RegExp, convert: Decode): Decode =>
+  (text) =>
+    pattern.test(text) ? convert(text) : unrepresentable();
+
+const decoders: Partial<Record<ScalarName, Decode>> = {
+  Boolean: (text) => text === 't',
+  Int: Number,
+  Float: checked(/\d/, Number),
+  Decimal: checked(/\d/, String),
+  Date: checked(/^\d{4}-\d\d-\d\d$/, String),
+  LocalDateTime: checked(/^\d{4}-.*\d$/, (text) => text.replace(' ', 'T')),
+  DateTime: checked(/^\d{4}-.*[+-]\d\d(:\d\d)?$/, (text) =>
+    text.replace(' ', 'T').replace(/[+-]\d\d$/, '$&:00'),
+  ),
+  Base64: checked(/^\\x/, (text) => Buffer.from(text.slice(2), 'hex').toString('base64')),
+  JSON: parseExactJson,
+};
+
+/** Undefined where the text is already the value. */
+export function decoderOf(type: string): Decode | undefined {
+  if (!type.endsWith('[]')) return decoders[scalarOf(type)];
+  const decode = decoderOf(type.slice(0, -2)) ?? String;
+  const parseTextArray: Decode = pg.types.getTypeParser(1009 as number);
+  const decodeAll = (item: unknown): unknown => {
+    const value = Array.isArray(item) ? item.map(decodeAll) : item === null ? null : decode(String(item));
+    return (Array.isArray(value) && value.find((inner) => inner instanceof Error)) || value;
+  };
+  return (text) => decodeAll(parseTextArray(text));
+}

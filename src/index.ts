@@ -1,0 +1,31 @@
+import type { GraphQLSchema } from 'graphql';
+import type { YogaServerInstance } from 'graphql-yoga';
+import type { Config, Context } from './config/config.js';
+import { validateConfig } from './config/validate.js';
+import { createInstance } from './instance.js';
+import { notesOf } from './plan/report.js';
+
+export { type Config, defineConfig } from './config/config.js';
+
+export interface Procql {
+  /** To execute it yourself, pass a new context for each request, with `claims` for a known caller. */
+  schema: GraphQLSchema;
+  /** A GraphQL Yoga handler, for Node's own server, Express, Fastify or Next.js. */
+  handler: YogaServerInstance<object, Context>;
+  /** Waits for the calls under way, and closes the connections. */
+  close(): Promise<void>;
+}
+
+/**
+ * Builds the API for a config.
+ *
+ * @example
+ * const procql = await createProcql({ include: ['dbo.*'] });
+ * createServer(procql.handler).listen(4000);
+ */
+export async function createProcql(config: Config): Promise<Procql> {
+  validateConfig(config);
+  const { schema, handler, close, plan, runtime } = await createInstance(config);
+  for (const note of notesOf(plan)) runtime.logger.warn(note);
+  return { schema, handler, close };
+}

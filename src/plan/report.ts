@@ -1,0 +1,38 @@
+import { qualifiedName } from '../catalog/catalog.js';
+import type { Plan } from './plan.js';
+
+export interface ReportLine {
+  procedure: string;
+  status: 'typed' | 'untyped' | 'skipped';
+  /** The field of a typed procedure, and the reason and remedy for any other. */
+  detail: string;
+}
+
+export function reportOf({ operations, skipped }: Plan): ReportLine[] {
+  const served = operations.map(({ procedure, untyped, kind, field }): ReportLine => {
+    const name = qualifiedName(procedure);
+    return untyped
+      ? {
+          procedure: name,
+          status: 'untyped',
+          detail: `${untyped}. To type it, give it returns or sample in config.`,
+        }
+      : { procedure: name, status: 'typed', detail: `${kind} ${field}` };
+  });
+  return [
+    ...served.filter(({ status }) => status === 'typed'),
+    ...served.filter(({ status }) => status === 'untyped'),
+    ...skipped.map(
+      (it): ReportLine => ({ procedure: qualifiedName(it), status: 'skipped', detail: it.skipped ?? '' }),
+    ),
+  ];
+}
+
+/** What a server says as it starts. */
+export function notesOf(plan: Plan): string[] {
+  const lines = reportOf(plan).filter(({ status }) => status !== 'typed');
+  return [
+    ...lines.map(({ procedure, status, detail }) => `${procedure} is ${status}: ${detail}`),
+    ...plan.warnings,
+  ];
+}

@@ -1,0 +1,83 @@
+import { bindArguments } from './calls/arguments.js';
+import type { Fail } from './calls/failure.js';
+import { Identity } from './calls/identity.js';
+import { type Catalog, type Procedure, qualifiedName, type ResultSet } from './catalog/catalog.js';
+import { type Config, defaultLimits, type Row } from './config/config.js';
+import { Problems } from './config/problems.js';
+import type { Database, SentSet } from './database/database.js';
+import { makePlan } from './plan/make-plan.js';
+import { findNamed } from './plan/matching.js';
+import { selectProcedures } from './plan/selection.js';
+import { SetupError } from './setup-error.js';
+
+function proceduresToSample(catalog: Catalog, config: Config): [Procedure, Row][] {
+  return [...selectProcedures(config, catalog.procedures)].flatMap(
+    ([procedure, { config }]): [Procedure, Row][] =>
+      procedure.untyped && config.sample ? [[procedure, config.sample]] : [],
+  );
+}
+
+/** Learns result sets by calling each procedure that has a `sample`, in a transaction that is rolled back. */
+export async function runSamples(database: Database, catalog: Catalog, config: Config): Promise<void> {
+  for (const [procedure, sample] of proceduresToSample(catalog, config)) {
+    const name = qualifiedName(procedure);
+    const calls = [sampleArguments(database, { ...catalog, procedures: [procedure] }, sample)];
+    const connection = await database.connect();
+    try {
+      // Twice, so that a COMMIT too many in the procedure commits nothing.
+      await connection.begin();
+      await connection.begin();
+      const [outcome] = await connection.run({ procedure, calls, context: [], limits: defaultLimits });
+      const fault = outcome?.errors[0]?.text ?? (outcome?.exceeded && 'it sent too much');
+      if (fault)
+        throw new SetupError(`The sample call of ${name} failed: ${fault}\nGive it other sample arguments.`);
+      Object.assign(procedure, { resultSets: outcome?.sets.map(shapeOf), untyped: undefined, sampled: true });
+    } finally {
+      await connection.rollback().finally(() => connection.release());
+    }
+  }
+}
+
+/** Takes what an earlier `pull` learned from samples, since nothing else may run them. */
+export function keepSamples(catalog: Catalog, pulled: Catalog, config: Config): void {
+  for (const [procedure] of proceduresToSample(catalog, config)) {
+    const known = pulled.procedures.find(
+      (it) => it.sampled && qualifiedName(it) === qualifiedName(procedure),
+    );
+    if (known) Object.assign(procedure, { resultSets: known.resultSets, untyped: undefined, sampled: true });
+  }
+}
+
+function sampleArguments(database: Database, catalog: Catalog, sample: Row) {
+  const dialect = database.dialect(catalog);
+  const [operation] = makePlan(catalog, { include: ['*'] }, dialect).operations;
+  if (!operation) return [];
+  const { procedure } = operation;
+  const problems = new Problems();
+  const path = ['procedures', qualifiedName(procedure), 'sample'];
+  const given: unknown[] = [];
+  for (const [name, value] of Object.entries(sample)) {
+    const parameter = findNamed(name, procedure.parameters, (it) => [it.name], {
+      problems,
+      path,
+      noun: 'parameter',
+    });
+    if (parameter) given[procedure.parameters.indexOf(parameter)] = value;
+  }
+  problems.throwIfAny();
+  const fail: Fail = (_, message) => {
+    throw new SetupError(`In the sample of ${qualifiedName(procedure)}, ${message}`);
+  };
+  return bindArguments(
+    { dialect, limits: defaultLimits, fail },
+    new Identity(undefined, undefined, fail),
+    operation,
+    given,
+  );
+}
+
+function shapeOf({ columns, format }: SentSet): ResultSet {
+  return format
+    ? { columns: [], format }
+    : { columns: columns.map(({ name, type }) => ({ name, type, nullable: true })) };
+}

@@ -1,0 +1,107 @@
+import SchemaBuilder from '@pothos/core';
+import { type GraphQLSchema, validateSchema } from 'graphql';
+import type { Runtime } from '../calls/runtime.js';
+import type { Builder, Config, SchemaTypes } from '../config/config.js';
+import type { InputType, ObjectType, Operation, Plan } from '../plan/plan.js';
+import { messageOf, SetupError } from '../setup-error.js';
+import { directivesOf, shared } from './directives.js';
+import { addErrorTypes } from './error-types.js';
+import { createCall } from './extend.js';
+import { buildFields, type Fields } from './fields.js';
+import { linkField } from './links.js';
+import { payloadFields, rootField } from './operations.js';
+import { addScalars } from './scalars.js';
+
+export async function buildSchema(plan: Plan, config: Config, runtime: Runtime): Promise<GraphQLSchema> {
+  const federation = config.federation ? await import('./federation.js') : undefined;
+  const builder = new SchemaBuilder<SchemaTypes>({ plugins: federation ? ['directives', 'federation'] : [] });
+
+  addScalars(builder);
+  addErrorTypes(builder, plan.errorTypes);
+  for (const type of plan.inputTypes) addInputType(builder, type);
+  const owners = new Map(plan.operations.map((operation) => [operation.payload, operation]));
+  for (const type of reachableTypes(plan, config)) addObjectType(builder, runtime, type, owners.get(type));
+
+  const rootFields = (kind: Operation['kind']): Fields =>
+    Object.fromEntries(
+      plan.operations
+        .filter((it) => it.exposed && it.kind === kind)
+        .map((it) => [it.field, rootField(runtime, it)]),
+    );
+  const [queries, mutations] = [rootFields('query'), rootFields('mutation')];
+  if (Object.keys(queries).length === 0) {
+    queries._empty = {
+      type: 'Boolean',
+      nullable: true,
+      description: 'GraphQL needs one query.',
+      extensions: shared,
+    };
+  }
+  builder.queryType({ fields: buildFields(queries) });
+  if (Object.keys(mutations).length > 0) builder.mutationType({ fields: buildFields(mutations) });
+
+  try {
+    await config.extend?.({ builder, call: createCall(runtime, plan.operations) });
+    const schema =
+      federation?.toSubgraph(builder, runtime, plan.objectTypes) ?? builder.toSchema({ sortSchema: false });
+    const [fault] = validateSchema(schema);
+    if (fault) throw fault;
+    return schema;
+  } catch (error) {
+    throw new SetupError(
+      `The schema cannot be built${config.extend ? '; check extend' : ''}: ${messageOf(error)}`,
+    );
+  }
+}
+
+/** Leaves out the types of procedures that have no root field, unless something else can lead to them. */
+function reachableTypes({ operations, objectTypes }: Plan, { extend }: Config): ObjectType[] {
+  if (extend) return objectTypes;
+  const typesOf = ({ payload, sets }: Operation) => [payload, ...sets.map((set) => set.type)];
+  const reached = new Set([
+    ...operations.filter((operation) => operation.exposed).flatMap(typesOf),
+    ...objectTypes.filter((type) => type.keys.length > 0),
+  ]);
+  for (const type of reached) {
+    for (const link of type?.links ?? []) {
+      const targets =
+        'reference' in link ? [link.reference] : link.column ? [] : typesOf(link.lookup.operation);
+      for (const target of targets) reached.add(target);
+    }
+  }
+  return objectTypes.filter((type) => reached.has(type));
+}
+
+function addInputType(builder: Builder, { name, fields }: InputType): void {
+  builder.inputType(name, {
+    fields: (t) =>
+      Object.fromEntries(
+        fields.map(({ name, scalar, required, description }) => [
+          name,
+          t.field({ type: scalar, required, description }),
+        ]),
+      ),
+  });
+}
+
+function addObjectType(builder: Builder, runtime: Runtime, type: ObjectType, payloadOf?: Operation): void {
+  const [before, after] = payloadOf ? payloadFields(payloadOf) : [];
+  const fields: Fields = { ...before };
+  for (const { name, hidden, id, scalar, nullable, description, deprecated, directives } of type.fields) {
+    if (hidden) continue;
+    const extensions = directivesOf(directives);
+    fields[name] = {
+      type: id ? 'ID' : scalar,
+      nullable,
+      description,
+      deprecationReason: deprecated,
+      extensions,
+    };
+  }
+  for (const link of type.links) fields[link.name] = linkField(runtime, link);
+  builder.objectType(type.name, {
+    description: type.config.description,
+    extensions: directivesOf(type.config),
+    fields: buildFields({ ...fields, ...after }),
+  });
+}

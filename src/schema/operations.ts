@@ -1,0 +1,52 @@
+import { givenArguments } from '../calls/arguments.js';
+import type { Runtime } from '../calls/runtime.js';
+import { Session } from '../calls/session.js';
+import type { Operation, SetField } from '../plan/plan.js';
+import { answer } from './answer.js';
+import { directivesOf } from './directives.js';
+import type { Field, Fields } from './fields.js';
+
+export function rootField(runtime: Runtime, operation: Operation): Field {
+  const { config, procedure, inputs } = operation;
+  return {
+    type: resultType(operation),
+    nullable: true,
+    inputs,
+    description: config.description ?? procedure.description,
+    deprecationReason: config.deprecated,
+    extensions: directivesOf(config),
+    resolve(_, args, context, info) {
+      const session = Session.of(runtime, context);
+      return session
+        .call(operation, givenArguments(inputs, args))
+        .then((result) => answer(session, operation, result, info));
+    },
+  };
+}
+
+export function resultType(
+  { payload, sets: [set], inputs, outputs: [output] }: Operation,
+  one?: boolean,
+): Field['type'] {
+  if (payload) return payload.name;
+  return set ? setType(set, one) : (inputs[output?.position ?? -1]?.scalar ?? 'JSON');
+}
+
+function setType(set: SetField, one = set.one): Field['type'] {
+  if (!set.type) return set.format === 'xml' ? 'String' : 'JSON';
+  return one ? set.type.name : [set.type.name];
+}
+
+/** The fields of a payload that go before and after its outputs. */
+export function payloadFields({ sets, untyped }: Operation): [Fields, Fields] {
+  const typed = Object.fromEntries(sets.map((set) => [set.field, { type: setType(set), nullable: true }]));
+  return [
+    untyped ? { resultSets: { type: [['JSON']], nullable: false } } : typed,
+    {
+      returnCode: { type: 'Int', nullable: true },
+      rowsAffected: { type: ['Int'], nullable: false },
+      messages: { type: ['ProcedureMessage'], nullable: false },
+      errors: { type: ['ProcedureError'], nullable: false },
+    },
+  ];
+}

@@ -1,0 +1,83 @@
+import { GraphQLError, type GraphQLSchema } from 'graphql';
+import { createYoga, type GraphiQLOptions, type YogaServerInstance } from 'graphql-yoga';
+import type { Runtime } from '../calls/runtime.js';
+import type { Config, Context } from '../config/config.js';
+import { createAuthenticator } from './auth.js';
+import { useDocuments } from './use-documents.js';
+import { useExecution } from './use-execution.js';
+import { type Probes, useOperationsRoutes } from './use-operations-routes.js';
+import { useRequestBody } from './use-request-body.js';
+
+export type Handler = YogaServerInstance<object, Context>;
+
+export async function createHandler(
+  schema: GraphQLSchema,
+  config: Config,
+  runtime: Runtime,
+  probes: Probes,
+  compileAfter = 1,
+): Promise<Handler> {
+  const { fail, limits } = runtime;
+  const authenticate = config.auth && (await createAuthenticator(config.auth, fail));
+
+  return createYoga<object, Context>({
+    schema,
+    context({ request }) {
+      const authorization = authenticate && request.headers.get('authorization');
+      return authorization
+        ? authenticate(authorization).then((claims) => ({ claims }))
+        : { claims: undefined };
+    },
+    cors: corsOptions(config),
+    graphiql: graphiqlOptions(config),
+    renderGraphiQL: async (options) =>
+      (await import('@graphql-yoga/render-graphiql')).renderGraphiQL(options),
+    healthCheckEndpoint: '/health/live',
+    landingPage: false,
+    logging: false,
+    maskedErrors: { maskError: (error) => mask(error, runtime) },
+    // Our own plugins do these jobs.
+    maxRequestBodySize: false,
+    multipart: false,
+    parserAndValidationCache: false,
+    plugins: [
+      useOperationsRoutes(probes),
+      useRequestBody(limits.bodyBytes, fail),
+      useDocuments(schema, limits, config.introspection ?? true, fail),
+      useExecution(runtime, compileAfter),
+    ],
+  });
+}
+
+// Given a list, Yoga answers other origins with "null", which a sandboxed page would match.
+function corsOptions({ cors }: Config) {
+  if (!cors) return false;
+  return (request: Request) => {
+    const origin = request.headers.get('origin') ?? '';
+    if (cors.origins.includes(origin)) return { origin: [origin], credentials: cors.credentials ?? false };
+    return cors.origins.includes('*') && { origin: '*', credentials: false };
+  };
+}
+
+function graphiqlOptions({ graphiql = true, introspection = true }: Config): GraphiQLOptions | false {
+  if (!graphiql || !introspection) return false;
+  const examples = graphiql === true ? undefined : graphiql.examples;
+  return { title: 'procql', defaultTabs: examples?.map((query) => ({ query })), favicon: 'data:,' };
+}
+
+/** Only errors that were made for the client reach it. */
+function mask(error: unknown, { fail }: Runtime): Error {
+  const located: Partial<GraphQLError> = Object(error);
+  let cause = error;
+  while (Object(cause).originalError) cause = Object(cause).originalError;
+  if (cause instanceof GraphQLError && error instanceof GraphQLError) return error;
+  const { message, extensions } =
+    cause instanceof GraphQLError
+      ? cause
+      : fail('INTERNAL_SERVER_ERROR', 'Unexpected error.', {
+          log: { cause: Object(cause).stack ?? String(cause) },
+        });
+  return Object.assign(new GraphQLError(message, { path: located.path, extensions }), {
+    locations: located.locations,
+  });
+}
