@@ -24,8 +24,6 @@ export async function runSamples(database: Database, catalog: Catalog, config: C
     const calls = [sampleArguments(database, { ...catalog, procedures: [procedure] }, sample)];
     const connection = await database.connect();
     try {
-      // Twice, so that a COMMIT too many in the procedure commits nothing.
-      await connection.begin();
       await connection.begin();
       const [outcome] = await connection.run({ procedure, calls, context: [], limits: defaultLimits });
       const fault = outcome?.errors[0]?.text ?? (outcome?.exceeded && 'it sent too much');

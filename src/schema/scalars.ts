@@ -44,7 +44,8 @@ export function addScalars(builder: Builder): void {
     new GraphQLScalarType({
       name: 'JSON',
       description: 'Any JSON value.',
-      parseValue: (given) => given, parseLiteral: valueFromASTUntyped,
+      parseValue: (given) => given,
+      parseLiteral: valueFromASTUntyped,
     }),
   );
 }

@@ -77,7 +77,6 @@ function mask(error: unknown, { fail }: Runtime): Error {
       : fail('INTERNAL_SERVER_ERROR', 'Unexpected error.', {
           log: { cause: Object(cause).stack ?? String(cause) },
         });
-  return Object.assign(new GraphQLError(message, { path: located.path, extensions }), {
-    locations: located.locations,
-  });
+  const { source, positions, path } = located;
+  return new GraphQLError(message, { source, positions, path, extensions });
 }

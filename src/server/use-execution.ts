@@ -7,29 +7,24 @@ import {
   getVariableValues,
   type OperationDefinitionNode,
 } from 'graphql';
-import { type CompiledQuery, compileQuery, isCompiledQuery } from 'graphql-jit';
 import type { Plugin, YogaInitialContext } from 'graphql-yoga';
 import type { Runtime } from '../calls/runtime.js';
 import { Session } from '../calls/session.js';
 import type { Context } from '../config/config.js';
+import { compile, type Execute } from './compile.js';
 
 /**
  * Runs an operation within a session. Compiling one costs more than running it, so it is compiled only
  * after `compileAfter` runs.
  */
 export function useExecution(runtime: Runtime, compileAfter: number): Plugin {
-  const history = new WeakMap<OperationDefinitionNode, { runs: number; compiled?: CompiledQuery }>();
+  const history = new WeakMap<OperationDefinitionNode, { runs: number; compiled?: Execute }>();
 
   function run(args: ExecutionArgs, operation: OperationDefinitionNode) {
     const past = history.get(operation) ?? { runs: 0 };
     history.set(operation, past);
-    if (past.runs++ === compileAfter) {
-      const compiled = compileQuery(args.schema, args.document, args.operationName ?? undefined);
-      if (isCompiledQuery(compiled)) past.compiled = compiled;
-    }
-    return past.compiled
-      ? past.compiled.query(undefined, args.contextValue, args.variableValues)
-      : execute(args);
+    if (past.runs++ === compileAfter) past.compiled = compile(args);
+    return (past.compiled ?? execute)(args);
   }
 
   async function executeInSession(args: ExecutionArgs): Promise<ExecutionResult> {

@@ -47,20 +47,18 @@ export function callStatement(procedure: Procedure, calls: Arguments[]): Stateme
 }
 
 function cast({ type, table }: Parameter, text: string): string {
-  if (table) return `array(select json_populate_recordset(null::${quoteObject(table)}, ${text}::json))`;
+  if (table) return `${text}::${quoteObject(table)}[]`;
   // Without a length, these two would be cut to one character.
   return `${text}::${type.replace(/^character(?=$|\[)/, 'bpchar').replace(/^bit(?=$|\[)/, 'varbit')}`;
 }
 
 function textOf({ type, table }: Parameter, value: Arguments[number]): string | null {
   if (!Array.isArray(value)) return encode(value ?? null, type);
-  const rows = value.map((cells) =>
-    (table?.columns ?? []).map(({ name, type }, at) => {
-      const text = encode(cells[at] ?? null, type);
-      return `${JSON.stringify(name)}:${/^jsonb?$/.test(type) ? text : JSON.stringify(text)}`;
-    }),
-  );
-  return `[${rows.map((row) => `{${row.join()}}`).join()}]`;
+  const rows = value.map((cells) => {
+    const texts = (table?.columns ?? []).map(({ type }, at) => encode(cells[at] ?? null, type));
+    return `(${texts.map((text) => (text === null ? '' : `"${text.replace(/["\\]/g, '\\$&')}"`))})`;
+  });
+  return encode(JSON.stringify(rows), 'text[]');
 }
 
 /** A setting can't be NULL, so a cleared one is empty. */

@@ -1,0 +1,173 @@
+// A procedure is never called by plain RPC: the driver would round its arguments. Each call is a small
+// batch that casts text into typed variables, runs EXEC, and selects a marker row with the outputs.
+import { randomBytes } from 'node:crypto';
+import type { ObjectName, Parameter, Procedure, TableType } from '../../catalog/catalog.js';
+import type { Arguments, TableValue, Value } from '../../catalog/values.js';
+import { quoteName } from '../../tsql/tokens.js';
+import type { Trip } from '../database.js';
+import type { Bound, Request } from './channel.js';
+import { cellSize, decodeSql, encode, Packing, unpackSql } from './packing.js';
+import { scalarOf, variableType } from './types.js';
+
+/** The name of the marker row's first column. It is random, so no procedure's result can have it. */
+export const marker = `procql_${randomBytes(8).toString('hex')}`;
+
+export const quoteObject = ({ schema, name }: ObjectName) => `${quoteName(schema)}.${quoteName(name)}`;
+
+/** A parameter that a call passes. */
+interface Passed extends Parameter {
+  position: number;
+}
+
+const texts = new WeakMap<Procedure, Map<string, string>>();
+
+/** Whether several calls can run in one loop. A table variable can't be declared anew for each. */
+export function canLoop({ parameters, changesSession }: Procedure): boolean {
+  return !changesSession && !parameters.some(({ table }) => table);
+}
+
+export function requestFor({ procedure, calls, context }: Trip, countsCodePoints: boolean): Request {
+  const [first = []] = calls;
+  const passed = procedure.parameters.flatMap((parameter, position) =>
+    parameter.output || first[position] !== undefined ? { ...parameter, position } : [],
+  );
+  const packing = new Packing(countsCodePoints);
+  const parameters = context.flatMap(([key, value], at): Bound[] => [
+    { name: `key${at}`, type: 'nvarchar', value: key },
+    { name: `claim${at}`, type: 'nvarchar', value },
+  ]);
+  const isLoop = calls.length > 1;
+  const fills: string[] = [];
+
+  if (isLoop) {
+    for (const args of calls) for (const parameter of passed) packing.add(encodeArgument(parameter, args));
+    parameters.push({ name: 'calls', type: 'int', value: calls.length });
+  } else {
+    for (const parameter of passed) {
+      const { position, table, type } = parameter;
+      if (table)
+        fills.push(...fillTable(position, table, first[position] as TableValue, packing, parameters));
+      else {
+        const carrier = scalarOf(type) === 'Base64' ? 'varbinary' : 'nvarchar';
+        parameters.push({ name: `a${position}`, type: carrier, value: encodeArgument(parameter, first) });
+      }
+    }
+  }
+  if (isLoop || fills.length > 0) parameters.push(...packing.parameters());
+
+  const known = texts.get(procedure) ?? new Map<string, string>();
+  const key = `${isLoop} ${context.length} ${passed.map(({ position }) => position)} ${fills}`;
+  const text = known.get(key) ?? batchText(procedure, passed, context.length, isLoop, fills);
+  if (known.size < 100) texts.set(procedure, known.set(key, text));
+  return { text, parameters, recurs: true };
+}
+
+/** An OUTPUT parameter has to be passed for its result to come back, so its default is sent for it. */
+function encodeArgument({ position, type, default: literal }: Passed, args: Arguments) {
+  const given = args[position] as Value | undefined;
+  if (given !== undefined || literal === undefined) return encode(given ?? null, type);
+  if (scalarOf(type) === 'Base64') return Buffer.from(literal.replace(/^0x/i, ''), 'hex');
+  return scalarOf(type) === 'JSON' ? encode(JSON.stringify(literal), type) : literal;
+}
+
+/** Rows that leave out the same columns, to take their defaults, go in with one INSERT. */
+function fillTable(
+  position: number,
+  table: TableType,
+  rows: TableValue,
+  packing: Packing,
+  bound: Bound[],
+): string[] {
+  const groups: { columns: number[]; rows: TableValue }[] = [];
+  // An identity column numbers the rows, so then they must keep their order.
+  const keepsOrder = table.columns.some(({ generated }) => generated);
+  for (const row of rows) {
+    const columns = table.columns.flatMap(({ generated, hasDefault }, at) =>
+      generated || (hasDefault && row[at] === undefined) ? [] : at,
+    );
+    const group = (keepsOrder ? groups.slice(-1) : groups).find((it) => `${it.columns}` === `${columns}`);
+    if (!group?.rows.push(row) || columns.length === 0) groups.push({ columns, rows: [row] });
+  }
+
+  return groups.map((group, at) => {
+    if (group.columns.length === 0) return `INSERT @v${position} DEFAULT VALUES;`;
+    const columns = group.columns.flatMap((index) => table.columns.slice(index, index + 1));
+    const [start, end] = [`start${position}_${at}`, `end${position}_${at}`];
+    bound.push({ name: start, type: 'int', value: packing.position });
+    for (const row of group.rows) {
+      for (const index of group.columns)
+        packing.add(encode(row[index] ?? null, table.columns[index]?.type ?? ''));
+    }
+    bound.push({ name: end, type: 'int', value: packing.position });
+    const next = `place + ${columns.length * cellSize}`;
+    return `WITH places (place) AS (SELECT @${start} UNION ALL SELECT ${next} FROM places WHERE ${next} < @${end})
+INSERT @v${position} (${columns.map(({ name }) => quoteName(name)).join(', ')})
+SELECT ${columns.map(({ type }, cell) => unpackSql('place', cell, type)).join(', ')}
+FROM places ORDER BY place OPTION (MAXRECURSION 0);`;
+  });
+}
+
+function batchText(procedure: Procedure, passed: Passed[], claims: number, isLoop: boolean, fills: string[]) {
+  const setClaims = Array.from(
+    { length: claims },
+    (_, at) => `EXEC sys.sp_set_session_context @key${at}, @claim${at};`,
+  );
+  const assignments = passed.flatMap(({ position, type, table }, cell) => {
+    if (table) return [];
+    const value = isLoop
+      ? unpackSql(`@call * ${passed.length * cellSize} + 1`, cell, type)
+      : decodeSql(`@a${position}`, type);
+    return `SET @v${position} = ${value};`;
+  });
+  const outputs = passed.flatMap(({ position, output }) => (output ? `, @v${position}` : []));
+  // NOCOUNT keeps the counts of our own statements out of the procedure's.
+  const call = [
+    ...assignments,
+    'SET NOCOUNT OFF;',
+    callStatement(procedure, passed),
+    'SET NOCOUNT ON;',
+    `SELECT @returned AS ${marker}, @@TRANCOUNT${outputs.join('')};`,
+  ];
+  return [
+    'SET NOCOUNT ON;',
+    // Some failures to set a key would let the batch go on, under the last caller's identity.
+    ...(claims > 0 ? ['BEGIN TRY', ...setClaims, 'END TRY BEGIN CATCH THROW; END CATCH;'] : []),
+    'DECLARE @returned int;',
+    ...passed.map(
+      ({ position, type, table }) =>
+        `DECLARE @v${position} ${table ? quoteObject(table) : variableType(type)};`,
+    ),
+    ...fills,
+    ...(isLoop
+      ? [
+          'DECLARE @call int = 0;',
+          'WHILE @call < @calls AND @@TRANCOUNT = 0 BEGIN',
+          ...call,
+          'SET @returned = NULL; SET @call += 1; END',
+        ]
+      : call),
+  ].join('\n');
+}
+
+function callStatement(procedure: Procedure, passed: Passed[]): string {
+  const name = quoteObject(procedure);
+  if (procedure.kind === 'procedure') {
+    const list = passed.map(
+      (it) => `${parameterName(it.name)} = @v${it.position}${it.output ? ' OUTPUT' : ''}`,
+    );
+    return `EXEC @returned = ${name} ${list.join(', ')};`;
+  }
+  const list = procedure.parameters.flatMap(({ output }, position) => {
+    if (output) return [];
+    return passed.some((it) => it.position === position) ? `@v${position}` : 'DEFAULT';
+  });
+  const statement =
+    procedure.kind === 'tableFunction' ? 'SELECT * FROM' : `SET @v${procedure.parameters.length - 1} =`;
+  return `${statement} ${name}(${list.join(', ')}); IF @@ERROR = 0 SET @returned = 0;`;
+}
+
+/** A parameter's name can't be quoted, so it is checked. */
+function parameterName(name: string): string {
+  if (/^[\p{L}\p{M}\p{N}_@#$]+$/u.test(name)) return `@${name}`;
+  throw new Error(`The catalog has a parameter with an impossible name, ${name}.`);
+}

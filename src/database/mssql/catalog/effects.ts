@@ -1,0 +1,72 @@
+import { type Procedure, qualifiedName } from '../../../catalog/catalog.js';
+import { executionOf } from '../../../tsql/execution.js';
+import { reachesDynamicSql } from '../../../tsql/variables.js';
+import { changesSession, writeOf } from '../../../tsql/writes.js';
+import { scalarOf } from '../types.js';
+import type { Library, Routine } from './library.js';
+
+interface OwnEffects {
+  writes?: string;
+  changesSession: boolean;
+  callees: Routine[];
+}
+
+type Effects = Pick<Procedure, 'writes' | 'changesSession' | 'runsArgument'>;
+
+/** Finds what a procedure may do besides sending rows, itself or through all that it calls. */
+export function effectsFinder(library: Library): (routine: Routine) => Effects {
+  const own = new Map<Routine, OwnEffects>();
+  const runners = new Map<Routine, boolean>();
+
+  function ownEffects(routine: Routine): OwnEffects {
+    const { source, statements } = routine;
+    const known = own.get(routine);
+    if (known) return known;
+    const writes = source instanceof Error ? source.message : undefined;
+    const effects: OwnEffects = { writes, changesSession: statements.some(changesSession), callees: [] };
+    for (const statement of statements) {
+      effects.writes ??= writeOf(statement);
+      const execution = executionOf(statement);
+      if (execution?.kind === 'dynamic') effects.writes ??= 'it runs dynamic SQL';
+      if (execution?.kind !== 'call') continue;
+      const callee = library.findCallee(execution.name, routine);
+      if (!callee) effects.writes ??= `it calls ${execution.name.join('.')}, which cannot be read`;
+      else if (callee !== 'quiet') effects.callees.push(callee);
+    }
+    own.set(routine, effects);
+    return effects;
+  }
+
+  function runsArgument(routine: Routine): boolean {
+    const known = runners.get(routine);
+    if (known !== undefined) return known;
+    runners.set(routine, false);
+    const canHoldSql = routine.parameters.filter(
+      ({ type, userTypeId }) =>
+        ['String', 'JSON'].includes(scalarOf(type)) || library.typesById.get(userTypeId)?.table,
+    );
+    const runs = reachesDynamicSql(
+      routine.statements,
+      canHoldSql.map(({ name }) => name),
+      (name) => {
+        const callee = library.findCallee(name, routine);
+        return typeof callee === 'object' && runsArgument(callee);
+      },
+    );
+    runners.set(routine, runs);
+    return runs;
+  }
+
+  return (routine) => {
+    const effects: Effects = { runsArgument: runsArgument(routine) || undefined };
+    const reached = new Set([routine]);
+    for (const each of reached) {
+      const { writes, changesSession, callees } = ownEffects(each);
+      if (writes)
+        effects.writes ??= each === routine ? writes : `it calls ${qualifiedName(each)}, and ${writes}`;
+      if (changesSession) effects.changesSession = true;
+      for (const callee of callees) reached.add(callee);
+    }
+    return effects;
+  };
+}

@@ -1,0 +1,98 @@
+import type { Catalog, Parameter, Procedure } from '../../../catalog/catalog.js';
+import { SourceError } from '../../../tsql/tokens.js';
+import { readBeforeSet } from '../../../tsql/variables.js';
+import type { CatalogReading } from '../../database.js';
+import type { Pool } from '../pool.js';
+import { isBuiltIn } from '../types.js';
+import { isTableFunctionOnBabelfish, restoreLetterCase } from './babelfish.js';
+import { effectsFinder } from './effects.js';
+import { Library, type Routine } from './library.js';
+import { Shapes } from './shapes.js';
+import { readModules, readObjects, readSettings, readUserTypes, routineTypes } from './system-views.js';
+
+const concurrency = 4;
+
+export async function readCatalog(pool: Pool, { select, onProgress }: CatalogReading): Promise<Catalog> {
+  const { isBabelfish } = await pool.use(async ({ server }) => server);
+  const { name, collation, codePage } = await readSettings(pool);
+  const objects = await readObjects(pool);
+  const library = new Library(name, objects, await readUserTypes(pool));
+  const candidates = objects.filter(({ type }) => routineTypes.includes(type));
+  const selected = new Set(select(candidates));
+  const wanted = candidates.filter((object) => selected.has(object));
+  const routines = await library.load(wanted, (batch) => readModules(pool, batch));
+  const effectsOf = effectsFinder(library);
+  const shapes = new Shapes(pool, library);
+
+  async function toProcedure(routine: Routine): Promise<Procedure> {
+    const { schema, name, type, description } = routine;
+    const isTable = ['IF', 'TF', 'FT'].includes(type) || (isBabelfish && isTableFunctionOnBabelfish(routine));
+    const kind = type.startsWith('P') ? 'procedure' : isTable ? 'tableFunction' : 'scalarFunction';
+    const parameters = parametersOf(routine, library);
+    const procedure: Procedure = { schema, name, kind, description, parameters, resultSets: [] };
+    if (kind === 'procedure') Object.assign(procedure, effectsOf(routine));
+    procedure.skipped = obstacleTo(routine, parameters);
+    try {
+      if (!procedure.skipped && kind === 'procedure')
+        procedure.resultSets = await shapes.ofProcedure(routine);
+      if (!procedure.skipped && isTable) procedure.resultSets = await shapes.ofTableFunction(routine);
+    } catch (error) {
+      if (!(error instanceof SourceError)) throw error;
+      procedure.untyped = error.message;
+    }
+    if (isBabelfish) restoreLetterCase(procedure, routine);
+    return procedure;
+  }
+
+  const procedures: Procedure[] = [];
+  const waiting = routines.entries();
+  let done = 0;
+  const work = async () => {
+    for (const [at, routine] of waiting) {
+      procedures[at] = await toProcedure(routine);
+      onProgress?.(++done, routines.length);
+    }
+  };
+  await Promise.all(Array.from({ length: concurrency }, work));
+  return { database: 'mssql', collation, codePage: codePage || undefined, procedures };
+}
+
+/** Only the source says which parameters have defaults. Without it, all are optional, and the server decides. */
+function parametersOf({ parameters, source }: Routine, library: Library): Parameter[] {
+  const readable = source instanceof Error ? undefined : source;
+  const read = readable && readBeforeSet(readable.body);
+  const listed = parameters
+    .filter(({ id }) => id > 0)
+    .map(({ name, type, userTypeId, isOutput, description }, at): Parameter => {
+      const declared = readable?.parameters[at];
+      const table = structuredClone(library.typesById.get(userTypeId)?.table);
+      const isRequired = declared && declared.default === undefined && !isOutput;
+      const isIgnored = isOutput && read && !read.has(name.toLowerCase());
+      return {
+        name: (declared?.name ?? name).slice(1),
+        type: table ? 'table' : type,
+        input: isRequired ? 'required' : isIgnored ? 'none' : 'optional',
+        output: isOutput || undefined,
+        default: isOutput ? (declared?.default ?? undefined) : undefined,
+        table,
+        description,
+      };
+    });
+  const result = parameters.find(({ id }) => id === 0);
+  return result ? [...listed, { name: 'value', type: result.type, input: 'none', output: true }] : listed;
+}
+
+function obstacleTo(routine: Routine, parameters: Parameter[]): string | undefined {
+  if (routine.isNumbered)
+    return 'it is a numbered procedure. Call the number that you want from a new procedure.';
+  if (routine.parameters.some(({ isCursor }) => isCursor)) {
+    return 'it has a cursor parameter. Wrap it in a procedure that selects the rows.';
+  }
+  const odd = parameters.find(
+    ({ type, table }) => !(table?.columns ?? [{ type }]).every((it) => isBuiltIn(it.type)),
+  );
+  return (
+    odd &&
+    `@${odd.name} has a CLR type, or one that this login cannot see. Grant EXECUTE on the type, or wrap it in a procedure that takes text.`
+  );
+}

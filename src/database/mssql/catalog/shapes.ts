@@ -1,0 +1,116 @@
+import type { Column, ResultSet } from '../../../catalog/catalog.js';
+import { executionOf } from '../../../tsql/execution.js';
+import { readName } from '../../../tsql/phrases.js';
+import type { Scope } from '../../../tsql/probe.js';
+import { typeResultSets } from '../../../tsql/result-sets.js';
+import { sentQuery } from '../../../tsql/senders.js';
+import { SourceError, type Token, tokenize } from '../../../tsql/tokens.js';
+import { quoteObject } from '../batch.js';
+import { ServerError } from '../channel.js';
+import type { Lease, Pool } from '../pool.js';
+import { isBuiltIn, scalarOf, variableType } from '../types.js';
+import { describeOnBabelfish } from './babelfish.js';
+import { describeFirstSet, describeQuery } from './describe.js';
+import type { Library, Routine } from './library.js';
+
+/** Learns result sets from source text and the server's descriptions. Each rejects with a SourceError if it can't. */
+export class Shapes {
+  readonly #described = new Map<string, Promise<Column[]>>();
+  readonly #typed = new Map<Routine, ResultSet[]>();
+
+  constructor(
+    private readonly pool: Pool,
+    private readonly library: Library,
+  ) {}
+
+  async ofTableFunction(routine: Routine): Promise<ResultSet[]> {
+    const list = routine.parameters.map(({ type, userTypeId }) =>
+      this.library.typesById.get(userTypeId)?.table ? 'DEFAULT' : `CAST(NULL AS ${variableType(type)})`,
+    );
+    return [{ columns: await this.#describe(`SELECT * FROM ${quoteObject(routine)}(${list})`) }];
+  }
+
+  /** `callers` are the procedures that led here, and `inherited` their temp tables. */
+  async ofProcedure(
+    routine: Routine,
+    callers: Routine[] = [],
+    inherited: Scope['tables'] = new Map(),
+  ): Promise<ResultSet[]> {
+    const { library } = this;
+    const { source, schema } = routine;
+    if (source instanceof Error) throw source;
+    const known = inherited.size === 0 && this.#typed.get(routine);
+    if (known) return structuredClone(known);
+
+    let isRecursive = false;
+    const sets = await typeResultSets(source.body, this.#scopeOf(routine, inherited), {
+      describe: async (probe, original) =>
+        (await this.#describeWhole(routine, original)) ?? this.#describe(probe),
+      setsOfCallee: async (name, { tables }) => {
+        const callee = library.findCallee(name, routine);
+        isRecursive ||= callee === routine;
+        if (callee === 'quiet' || callee === routine) return [];
+        const refusal = (why: string) => new SourceError(`it calls ${name.join('.')}, ${why}`);
+        if (!callee) throw refusal('which cannot be read');
+        if (callers.includes(callee)) throw refusal('which calls it in turn');
+        const temporary = new Map([...tables].filter(([table]) => table.startsWith('#')));
+        return this.ofProcedure(callee, [...callers, routine], temporary).catch((error) => {
+          throw error instanceof SourceError ? refusal(`and ${error.message}`) : error;
+        });
+      },
+      tableType: (name) => library.findType(name, schema)?.table?.columns,
+      baseType: (type) =>
+        castableType(library.findType(readName(tokenize(type), 0).parts, schema)?.base ?? type),
+      familyOf: scalarOf,
+    });
+    if (isRecursive) for (const set of sets) set.repeats = true;
+    if (inherited.size === 0) this.#typed.set(routine, structuredClone(sets));
+    return sets;
+  }
+
+  #scopeOf({ parameters, schema }: Routine, inherited: Scope['tables']): Scope {
+    const scope: Scope = {
+      variables: new Map(),
+      tables: new Map(inherited),
+      schemaOf: (name) => this.library.findObject([name], schema)?.schema,
+    };
+    for (const { name, type, userTypeId } of parameters) {
+      const table = this.library.typesById.get(userTypeId)?.table;
+      if (table) scope.tables.set(name.toLowerCase(), table.columns);
+      else scope.variables.set(name.toLowerCase(), castableType(type));
+    }
+    return scope;
+  }
+
+  /** SQL Server describes only the first set, so its word is taken where the source can send no other. */
+  async #describeWhole({ id, statements }: Routine, query: Token[]): Promise<Column[] | undefined> {
+    const senders = statements.filter((it) => sentQuery(it) || executionOf(it));
+    if (senders.length !== 1 || senders[0]?.tokens[senders[0].verbAt] !== query[0]) return undefined;
+    return this.pool
+      .use(async ({ channel, server }) => (server.isBabelfish ? undefined : describeFirstSet(channel, id)))
+      .catch((error) => (error instanceof ServerError ? undefined : Promise.reject(error)));
+  }
+
+  async #describe(query: string): Promise<Column[]> {
+    const ask = ({ channel, server }: Lease) =>
+      (server.isBabelfish ? describeOnBabelfish : describeQuery)(channel, query);
+    const asking = this.#described.get(query) ?? this.pool.use(ask);
+    this.#described.set(query, asking);
+    const columns = await asking.catch((error) => {
+      throw error instanceof ServerError
+        ? new SourceError(`the server cannot describe one of its queries (${error.message})`)
+        : error;
+    });
+    if (columns.length === 0) throw new SourceError('the server cannot describe one of its queries');
+    return structuredClone(columns);
+  }
+}
+
+/** Some types of columns, such as `text`, are no good in an expression. */
+function castableType(written: string): string {
+  const type = written
+    .toLowerCase()
+    .replaceAll(/[\s[\]]/g, '')
+    .replace('rowversion', 'timestamp');
+  return isBuiltIn(type) ? variableType(type) : written;
+}

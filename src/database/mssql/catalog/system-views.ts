@@ -1,0 +1,180 @@
+// What the catalog views say, as they say it. They show only what the login has some permission on.
+import type { ObjectName, TableType } from '../../../catalog/catalog.js';
+import type { Pool } from '../pool.js';
+import { spellType } from '../types.js';
+
+export interface DatabaseObject extends ObjectName {
+  id: number;
+  /** As in sys.objects: `P`, `FN`, `U` and so on. */
+  type: string;
+}
+
+export interface Module {
+  /** Null if it is encrypted, or the login lacks VIEW DEFINITION. */
+  definition: string | null;
+  quotedIdentifiers: boolean;
+  description?: string;
+  isNumbered: boolean;
+  parameters: ModuleParameter[];
+}
+
+export interface ModuleParameter {
+  /** 0 for a function's result. */
+  id: number;
+  name: string;
+  type: string;
+  userTypeId: number;
+  isOutput: boolean;
+  isCursor: boolean;
+  description?: string;
+}
+
+export interface UserType extends ObjectName {
+  id: number;
+  /** An alias's base type. */
+  base: string;
+  table?: TableType;
+}
+
+export const routineTypes = ['P', 'PC', 'FN', 'FS', 'IF', 'TF', 'FT'];
+
+async function select<Row>(pool: Pool, text: string): Promise<Row[]> {
+  const [set] = await pool.use(({ channel }) => channel.query({ text }));
+  return (set?.rows ?? []).map(
+    (cells) =>
+      Object.fromEntries(set?.columns.map(({ name }, at) => [name, cells[at] ?? undefined]) ?? []) as Row,
+  );
+}
+
+interface Typed {
+  typeName?: string;
+  bytes: number;
+  digits: number;
+  scale: number;
+}
+
+// An alias has its base as system type. CLR types share one system type, and vector claims varbinary's.
+const typeOf = (alias: string) => `
+  CASE WHEN ${alias}.system_type_id = 240 OR ${alias}.user_type_id = 255
+       THEN TYPE_NAME(${alias}.user_type_id) ELSE TYPE_NAME(${alias}.system_type_id) END AS typeName,
+  ${alias}.max_length AS bytes, ${alias}.precision AS digits, ${alias}.scale AS scale`;
+
+const spell = ({ typeName = '', bytes, digits, scale }: Typed) => spellType(typeName, bytes, digits, scale);
+
+const userRoutines = `o.is_ms_shipped = 0 AND o.type IN ('${routineTypes.join("', '")}')`;
+
+export async function readSettings(pool: Pool) {
+  const collation = "CAST(DATABASEPROPERTYEX(DB_NAME(), 'Collation') AS nvarchar(128))";
+  const [settings] = await select<{ name: string; collation?: string; codePage?: number }>(
+    pool,
+    `SELECT DB_NAME() AS name, ${collation} AS [collation], CAST(COLLATIONPROPERTY(${collation}, 'CodePage') AS int) AS codePage`,
+  );
+  return { name: '', ...settings };
+}
+
+/** Routines, and the tables, views and synonyms that they can name. The diagram tools' own are left out. */
+export function readObjects(pool: Pool): Promise<DatabaseObject[]> {
+  return select(
+    pool,
+    `SELECT o.object_id AS id, SCHEMA_NAME(o.schema_id) AS [schema], o.name, RTRIM(o.type) AS type
+     FROM sys.objects o
+     WHERE (${userRoutines} OR o.is_ms_shipped = 0 AND o.type IN ('U', 'V', 'SN'))
+       AND o.object_id NOT IN (SELECT major_id FROM sys.extended_properties
+                               WHERE class = 1 AND name = 'microsoft_database_tools_support')
+     ORDER BY o.name, o.schema_id`,
+  );
+}
+
+export async function readUserTypes(pool: Pool): Promise<UserType[]> {
+  const types = await select<ObjectName & Typed & { id: number }>(
+    pool,
+    `SELECT t.user_type_id AS id, SCHEMA_NAME(t.schema_id) AS [schema], t.name, ${typeOf('t')}
+     FROM sys.types t WHERE t.is_user_defined = 1`,
+  );
+  const columns = await select<
+    Typed & { id: number; name: string; nullable: boolean; generated: number; hasDefault: number }
+  >(
+    pool,
+    `SELECT t.user_type_id AS id, c.name, ${typeOf('c')}, c.is_nullable AS nullable,
+            CAST(c.is_identity AS int) + CAST(c.is_computed AS int) AS [generated], c.default_object_id AS hasDefault
+     FROM sys.table_types t JOIN sys.all_columns c ON c.object_id = t.type_table_object_id
+     ORDER BY t.user_type_id, c.column_id`,
+  );
+  const columnsByType = groupBy(columns, ({ id }) => id);
+  return types.map((type) => {
+    const { id, schema, name } = type;
+    const own = columnsByType.get(id)?.map((column) => ({
+      name: column.name,
+      type: spell(column),
+      nullable: column.nullable,
+      generated: column.generated > 0 || column.typeName === 'timestamp' || undefined,
+      hasDefault: Boolean(column.hasDefault) || undefined,
+    }));
+    return { id, schema, name, base: spell(type), table: own && { schema, name, columns: own } };
+  });
+}
+
+export async function readModules(
+  pool: Pool,
+  objects: DatabaseObject[],
+): Promise<Map<DatabaseObject, Module>> {
+  const ids = objects.map(({ id }) => Number(id)).join();
+  const definitions = await select<{ id: number; definition?: string; quoted: boolean }>(
+    pool,
+    `SELECT object_id AS id, definition, uses_quoted_identifier AS quoted FROM sys.sql_modules WHERE object_id IN (${ids})`,
+  );
+  const parameters = await select<Typed & Omit<ModuleParameter, 'type'> & { owner: number }>(
+    pool,
+    `SELECT p.object_id AS owner, p.parameter_id AS id, p.name, ${typeOf('p')}, p.user_type_id AS userTypeId,
+            p.is_output AS isOutput, p.is_cursor_ref AS isCursor
+     FROM sys.all_parameters p WHERE p.object_id IN (${ids}) ORDER BY p.object_id, p.parameter_id`,
+  );
+  const notes = await select<{ owner: number; class: number; minor: number; text: string }>(
+    pool,
+    `SELECT major_id AS owner, class, minor_id AS minor, CAST(value AS nvarchar(4000)) AS text
+     FROM sys.extended_properties WHERE name = 'MS_Description' AND class IN (1, 2) AND major_id IN (${ids})`,
+  );
+  const numbered = await select<{ id: number }>(
+    pool,
+    `SELECT object_id AS id FROM sys.numbered_procedures WHERE object_id IN (${ids})`,
+  );
+
+  const definitionsById = new Map(definitions.map((it) => [it.id, it]));
+  const parametersByOwner = groupBy(parameters, ({ owner }) => owner);
+  const descriptions = new Map(
+    notes.map((note) => [`${note.owner} ${note.class} ${note.minor}`, note.text || undefined]),
+  );
+  return new Map(
+    objects.map((object) => [
+      object,
+      {
+        definition: definitionsById.get(object.id)?.definition ?? null,
+        quotedIdentifiers: definitionsById.get(object.id)?.quoted ?? true,
+        description: descriptions.get(`${object.id} 1 0`),
+        isNumbered: numbered.some(({ id }) => id === object.id),
+        parameters: (parametersByOwner.get(object.id) ?? []).map((it) => ({
+          ...it,
+          name: it.name ?? '',
+          type: spell(it),
+          description: descriptions.get(`${object.id} 2 ${it.id}`),
+        })),
+      },
+    ]),
+  );
+}
+
+/** Definitions count as well as dates, since Babelfish keeps no dates. */
+export async function readFingerprint(pool: Pool): Promise<string> {
+  const rows = await select(
+    pool,
+    `SELECT COUNT(*) AS objects, MAX(modify_date) AS modified FROM sys.objects WHERE is_ms_shipped = 0
+     UNION ALL SELECT SUM(CAST(CHECKSUM(definition) AS bigint)), NULL FROM sys.sql_modules`,
+  );
+  return JSON.stringify(rows);
+}
+
+function groupBy<Item>(items: Item[], keyOf: (item: Item) => number): Map<number, Item[]> {
+  const groups = new Map<number, Item[]>();
+  for (const item of items) if (!groups.get(keyOf(item))?.push(item)) groups.set(keyOf(item), [item]);
+  return groups;
+}

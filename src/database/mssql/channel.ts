@@ -1,0 +1,127 @@
+import type { Message, SentSet } from '../database.js';
+import { encodingOf, type Link, readNextReply, tedious } from './driver.js';
+import { readThroughEvents } from './public-reader.js';
+import { ReplyReader, type ReplySink } from './wire/reply-reader.js';
+
+/** The driver carries only these three exactly, so every value travels as one of them. */
+export interface Bound {
+  name: string;
+  type: 'nvarchar' | 'varbinary' | 'int';
+  value: string | Buffer | number | null;
+}
+
+export interface Request {
+  text: string;
+  /** With none, the text is sent as a plain batch, whose transactions and settings outlast it. */
+  parameters?: Bound[];
+  /** The same text will come again, so it is worth preparing. */
+  recurs?: boolean;
+}
+
+/** The server answered with an error. The connection is still good. */
+export class ServerError extends Error {}
+
+/** A text that a connection sends this often is prepared, in the same round trip as it runs. */
+const prepareAfter = 10;
+const mostTexts = 200;
+
+const channels = new WeakMap<Link, Channel>();
+
+/** Sends requests on one connection, one at a time. */
+export class Channel {
+  /** Whether replies are read by our own reader. */
+  exact = true;
+  readonly #texts = new Map<string, { uses: number; handle?: number }>();
+
+  private constructor(readonly link: Link) {}
+
+  static of(link: Link): Channel {
+    const channel = channels.get(link) ?? new Channel(link);
+    channels.set(link, channel);
+    return channel;
+  }
+
+  /** The server's errors go to the sink. This rejects only if the connection fails or is cancelled. */
+  send({ text, parameters, recurs }: Request, sink: ReplySink): Promise<void> {
+    const { link } = this;
+    const declarations = parameters?.map(declare).join() ?? '';
+    const history = recurs && this.exact ? this.#noteUse(declarations, text) : undefined;
+    const isHot = history !== undefined && history.uses > prepareAfter;
+    const reader = new ReplyReader(sink, encodingOf);
+
+    return new Promise((resolve, reject) => {
+      const procedure = history?.handle === undefined ? 'sp_prepexec' : 'sp_execute';
+      const request = new tedious.Request(isHot ? procedure : text, (error) => {
+        stopListening?.();
+        if (history && typeof reader.returnValue === 'number') history.handle ??= reader.returnValue;
+        if (error && !isFromServer(error)) reject(error);
+        else resolve();
+      });
+      const stopListening = this.exact ? undefined : readThroughEvents(link, request, sink);
+      if (this.exact) {
+        readNextReply(link, reader, (error) => {
+          reject(error);
+          link.close();
+        });
+      }
+
+      const { Int, NVarChar, VarBinary } = tedious.TYPES;
+      if (isHot && history.handle !== undefined) request.addParameter('', Int, history.handle);
+      else if (isHot) {
+        request.addOutputParameter('', Int);
+        request.addParameter('', NVarChar, declarations);
+        request.addParameter('', NVarChar, text);
+      }
+      for (const parameter of parameters ?? []) {
+        const type = { int: Int, nvarchar: NVarChar, varbinary: VarBinary }[parameter.type];
+        request.addParameter(parameter.name, type, parameter.value, { length: lengthOf(parameter) });
+      }
+      if (isHot) link.callProcedure(request);
+      else if (parameters) link.execSql(request);
+      else link.execSqlBatch(request);
+    });
+  }
+
+  /** Rejects with a ServerError for the server's first error. */
+  async query(request: Request): Promise<SentSet[]> {
+    const sets: SentSet[] = [];
+    const errors: Message[] = [];
+    await this.send(request, {
+      columns: (columns) => sets.push({ columns, rows: [] }),
+      row: (cells) => sets.at(-1)?.rows.push(cells),
+      error: (error) => errors.push(error),
+      done() {},
+      info() {},
+    });
+    if (errors[0]) throw new ServerError(errors[0].text, { cause: errors[0] });
+    return sets;
+  }
+
+  /** Puts the session back as it was after login. The server forgets what was prepared. */
+  reset(): Promise<void> {
+    this.#texts.clear();
+    return new Promise((resolve, reject) => this.link.reset((error) => (error ? reject(error) : resolve())));
+  }
+
+  #noteUse(declarations: string, text: string) {
+    const key = `${declarations}\n${text}`;
+    const history = this.#texts.get(key) ?? { uses: 0 };
+    if (history.uses++ === 0 && this.#texts.size < mostTexts) this.#texts.set(key, history);
+    return history;
+  }
+}
+
+/** Two sizes only, so that the server keeps few plans for a text. */
+function lengthOf({ type, value }: Bound): number | undefined {
+  if (type === 'int') return undefined;
+  return typeof value === 'number' || (value?.length ?? 0) <= 4000 ? 4000 : Infinity;
+}
+
+function declare(parameter: Bound): string {
+  const length = lengthOf(parameter);
+  return `@${parameter.name} ${parameter.type}${length ? `(${length === Infinity ? 'max' : length})` : ''}`;
+}
+
+function isFromServer(error: Error): boolean {
+  return error instanceof AggregateError || Object(error).number !== undefined;
+}

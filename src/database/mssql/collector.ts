@@ -1,0 +1,139 @@
+import type { DocumentFormat } from '../../catalog/catalog.js';
+import {
+  emptyOutcome,
+  exceededLimit,
+  type Message,
+  type Outcome,
+  type SentColumn,
+  type SentSet,
+  type Trip,
+} from '../database.js';
+import { marker } from './batch.js';
+import { openTransaction, toDatabaseError } from './errors.js';
+import type { ReplySink } from './wire/reply-reader.js';
+
+const documentColumn = /^(JSON|XML)_F52E2B61-18A1-11d1-B105-00805F49916B$/i;
+
+/** Deals the parts of a batch's reply to its calls. Each marker row ends one. */
+export class Collector implements ReplySink {
+  stopped = false;
+  /** A call ended with more or fewer transactions open than it began with. */
+  changedTransactions = false;
+  readonly #outcomes: Outcome[] = [];
+  #current = emptyOutcome();
+  /** The set whose rows are arriving. */
+  #set?: SentSet;
+  #inMarker = false;
+  #rows = 0;
+  #tripBytes = 0;
+
+  constructor(
+    private readonly trip: Trip,
+    private readonly openTransactions: number,
+    private readonly onExceeded: () => void,
+  ) {}
+
+  columns(columns: SentColumn[]): void {
+    this.#endSet();
+    this.#inMarker = columns[0]?.name === marker;
+    if (this.#inMarker) return;
+    this.#set = { columns, rows: [] };
+    this.#current.sets.push(this.#set);
+    this.#count(8 * columns.length);
+  }
+
+  row(cells: unknown[], bytes: number): void {
+    this.#rows += this.#inMarker ? 0 : 1;
+    this.#count(bytes);
+    if (!this.#inMarker) this.#set?.rows.push(cells);
+    else if (!this.stopped) this.#endCall(cells);
+  }
+
+  done(count: number | undefined): void {
+    this.#endSet();
+    if (count === undefined || this.#inMarker) this.#inMarker = false;
+    else {
+      this.#current.rowsAffected.push(count);
+      this.#count(8);
+    }
+  }
+
+  info(message: Message): void {
+    this.#current.messages.push(message);
+    this.#count(32 + 2 * message.text.length);
+  }
+
+  error(error: Message): void {
+    // Some of a set's rows would pass for all of them.
+    if (this.#set) this.#current.sets.pop();
+    this.#set = undefined;
+    this.#current.errors.push(toDatabaseError(error));
+    this.#count(32 + 2 * error.text.length);
+  }
+
+  arriving(bytes: number): void {
+    this.#check(bytes);
+  }
+
+  /** One for each call that started. */
+  outcomes(): Outcome[] {
+    const last = this.#outcomes.at(-1);
+    const errors = this.#current.errors.filter(({ kind }) => kind !== 'openTransaction');
+    const isOver = this.changedTransactions || this.#outcomes.length === this.trip.calls.length;
+    if (last && isOver) last.errors.push(...errors);
+    else this.#outcomes.push({ ...this.#current, errors, ...(this.stopped && { sets: [] }) });
+    return this.#outcomes;
+  }
+
+  #endCall([returnCode, transactions, ...outputs]: unknown[]): void {
+    const outcome = this.#current;
+    this.#outcomes.push(outcome);
+    this.#current = emptyOutcome();
+    this.#rows = 0;
+    if (transactions !== this.openTransactions) {
+      this.changedTransactions = true;
+      outcome.errors = outcome.errors.filter(({ kind }) => kind !== 'openTransaction');
+    }
+    // With none left open, the procedure has rolled ours back, which is its right.
+    if (this.changedTransactions && transactions !== 0) {
+      Object.assign(outcome, { sets: [], rowsAffected: [], errors: [...outcome.errors, openTransaction] });
+    } else if (typeof returnCode === 'number') {
+      outcome.returnCode = returnCode;
+      if (outputs.length > 0) {
+        outcome.outputs = this.trip.procedure.parameters.map(({ output }) => output && outputs.shift());
+      }
+    }
+  }
+
+  #endSet(): void {
+    const set = this.#set;
+    this.#set = undefined;
+    const name =
+      set?.columns.length === 1 && documentColumn.exec(set.columns[0]?.name ?? '')?.[1]?.toLowerCase();
+    if (!set || !name) return;
+    const text = set.rows.map(([piece]) => piece).join('');
+    const format: DocumentFormat = name === 'xml' ? 'xml' : text.startsWith('{') ? 'jsonObject' : 'jsonArray';
+    const columns = [{ name, type: 'nvarchar(max)', scalar: 'String' }];
+    Object.assign(set, { format, columns, rows: text ? [[text]] : [] });
+  }
+
+  #count(bytes: number): void {
+    this.#current.bytes += bytes;
+    this.#tripBytes += bytes;
+    this.#check(0);
+  }
+
+  #check(arriving: number): void {
+    const { limits } = this.trip;
+    const exceeded = exceededLimit(
+      limits,
+      this.#rows,
+      this.#current.bytes + arriving,
+      this.#tripBytes + arriving,
+    );
+    if (!exceeded || this.stopped) return;
+    this.#current.exceeded = exceeded;
+    this.stopped = true;
+    this.onExceeded();
+  }
+}

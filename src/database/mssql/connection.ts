@@ -1,0 +1,94 @@
+import type { Connection, DatabaseError, Message, Outcome, Trip } from '../database.js';
+import { canLoop, requestFor } from './batch.js';
+import { ServerError } from './channel.js';
+import { Collector } from './collector.js';
+import { toDatabaseError } from './errors.js';
+import type { Lease } from './pool.js';
+
+/** Ours is opened twice, so that a COMMIT too many in a procedure commits nothing. */
+const transactionDepth = 2;
+
+export class MssqlConnection implements Connection {
+  #inTransaction = false;
+  /** The session may hold a transaction, a cursor or a setting of the last call's. */
+  #dirty = false;
+  /** Its state is not known, so it is closed, which makes the server roll back. */
+  #spoiled = false;
+  #reply?: Promise<void>;
+
+  constructor(private readonly lease: Lease) {}
+
+  async run(whole: Trip): Promise<Outcome[]> {
+    const { channel, server } = this.lease;
+    const { procedure } = whole;
+    const trip = canLoop(procedure) ? whole : { ...whole, calls: whole.calls.slice(0, 1) };
+    const request = requestFor(trip, server.countsCodePoints);
+    const collector = await new Promise<Collector>((resolve, reject) => {
+      const collecting = new Collector(trip, this.#inTransaction ? transactionDepth : 0, () => {
+        resolve(collecting);
+        this.cancel();
+      });
+      this.#reply = this.#guard(channel.send(request, collecting)).then(() => resolve(collecting), reject);
+    });
+
+    const outcomes = collector.outcomes();
+    const unfinished = outcomes.filter(({ returnCode }) => returnCode === null);
+    this.#dirty ||=
+      unfinished.length > 0 || collector.changedTransactions || Boolean(procedure.changesSession);
+    // The cause may lie in the session itself, and a reset leaves SESSION_CONTEXT on Babelfish.
+    this.#spoiled ||= unfinished.some(({ errors }) =>
+      errors.some(({ kind }) => kind === 'system' || kind === 'transient'),
+    );
+    this.#spoiled ||= server.isBabelfish && Boolean(procedure.changesSession);
+    // The client is about to be told that the work was undone, so it is undone first.
+    if (this.#dirty && !this.#inTransaction) await this.rollback().catch(() => {});
+    return outcomes;
+  }
+
+  async begin(): Promise<void> {
+    this.#inTransaction = true;
+    await this.#execute('BEGIN TRANSACTION;'.repeat(transactionDepth));
+  }
+
+  async commit(): Promise<DatabaseError | undefined> {
+    try {
+      await this.#execute('COMMIT;'.repeat(transactionDepth));
+      this.#inTransaction = false;
+    } catch (error) {
+      if (!(error instanceof ServerError)) throw error;
+      return toDatabaseError(error.cause as Message);
+    }
+  }
+
+  async rollback(): Promise<void> {
+    if (!this.#spoiled) await this.#execute('IF @@TRANCOUNT > 0 ROLLBACK;');
+    this.#inTransaction = false;
+  }
+
+  cancel(): void {
+    this.#spoiled = true;
+    this.lease.channel.link.cancel();
+  }
+
+  async release(): Promise<void> {
+    try {
+      await this.#reply;
+      if (this.#inTransaction) await this.rollback();
+      if (this.#dirty && !this.#spoiled) await this.#guard(this.lease.channel.reset());
+    } catch {
+      // It is spoiled now.
+    }
+    this.lease.release(this.#spoiled);
+  }
+
+  #execute(text: string): Promise<unknown> {
+    return this.#guard(this.lease.channel.query({ text }));
+  }
+
+  #guard<Result>(work: Promise<Result>): Promise<Result> {
+    return work.catch((error) => {
+      this.#spoiled = true;
+      throw error;
+    });
+  }
+}

@@ -1,0 +1,29 @@
+import { connectionAdvice } from '../connection-advice.js';
+import type { Database, DatabaseOptions } from '../database.js';
+import { MssqlConnection } from './connection.js';
+import { addressOf, driverConfig, remedies } from './connection-string.js';
+import { Pool } from './pool.js';
+import { createDialect } from './types.js';
+
+export function openMssql(url: string, options: DatabaseOptions): Database {
+  const config = driverConfig(url, options);
+  const address = addressOf(config);
+  const pool = new Pool(config);
+  return {
+    kind: 'mssql',
+    poolSize: options.poolSize,
+    async checkConnection() {
+      await pool
+        .use(({ channel }) => channel.query({ text: 'SELECT 1' }), 5000)
+        .catch((error) => {
+          throw connectionAdvice(error, address, remedies);
+        });
+    },
+    // A server that starts from a pulled catalog never loads the code that reads one.
+    readCatalog: async (reading) => (await import('./catalog/read-catalog.js')).readCatalog(pool, reading),
+    fingerprint: async () => (await import('./catalog/system-views.js')).readFingerprint(pool),
+    dialect: createDialect,
+    connect: async () => new MssqlConnection(await pool.lease()),
+    close: () => pool.close(),
+  };
+}

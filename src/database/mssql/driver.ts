@@ -1,0 +1,65 @@
+// All that procql needs of the driver beyond its documented API is in this file.
+//
+// The driver reads decimals as doubles and drops offsets, so we replace its reply reader, on our own
+// connections only. Each pool checks that this works before it is used; if not, public-reader.ts steps in.
+import { EventEmitter } from 'node:events';
+import { createRequire } from 'node:module';
+import { Readable } from 'node:stream';
+import type { ConnectionPool } from 'mssql';
+import type * as Tedious from 'tedious';
+import type { ReplyReader } from './wire/reply-reader.js';
+import type { EncodingOf } from './wire/type-info.js';
+
+// The copy of tedious that mssql loads, which need not be the one nearest to us.
+const requireAsMssql = createRequire(createRequire(import.meta.url).resolve('mssql'));
+
+export const tedious: typeof Tedious = requireAsMssql('tedious');
+
+export type Link = Tedious.Connection;
+
+/** mssql's own requests use these to take a tedious connection from the pool. */
+export interface LinkPool extends ConnectionPool {
+  acquire(requester: object): Promise<Link>;
+  release(link: Link): void;
+}
+
+export const encodingOf: EncodingOf = (collation) =>
+  requireAsMssql('tedious/lib/collation').Collation.fromBuffer(collation).codepage;
+
+type CreateParser = (message: Readable, handler: unknown) => EventEmitter;
+
+/** Has `reader` read the next reply on this link. A reply that can't be read goes to `fail`. */
+export function readNextReply(link: Link, reader: ReplyReader, fail: (error: unknown) => void): void {
+  const hooks = link as unknown as { createTokenStreamParser: CreateParser };
+  const original: CreateParser = Object.getPrototypeOf(link).createTokenStreamParser;
+
+  hooks.createTokenStreamParser = (message, handler) => {
+    hooks.createTokenStreamParser = original;
+    const parser = new EventEmitter();
+    const guarded = (step: (chunk: Buffer) => void) => (chunk: Buffer) => {
+      try {
+        step(chunk);
+      } catch (error) {
+        message.removeAllListeners('data');
+        fail(error);
+      }
+    };
+    const end = () => {
+      reader.end();
+      const { environmentChanges } = reader;
+      if (environmentChanges.length === 0) parser.emit('end');
+      else
+        original
+          .call(link, Readable.from(environmentChanges), handler)
+          .on('error', fail)
+          .on('end', () => parser.emit('end'));
+    };
+    message
+      .on(
+        'data',
+        guarded((chunk) => reader.write(chunk)),
+      )
+      .on('end', guarded(end));
+    return parser;
+  };
+}

@@ -1,0 +1,32 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const project = (name, folder, options = {}) => ({
+  extends: true,
+  test: { name, include: [`test/${folder}/**/*.test.ts`], ...options },
+});
+
+export default defineConfig({
+  resolve: {
+    alias: [
+      { find: /^procql$/, replacement: fileURLToPath(new URL('src/index.ts', import.meta.url)) },
+      // Vite would load graphql's ES build beside the CommonJS one that its plugins use.
+      { find: /^graphql$/, replacement: 'graphql/index.js' },
+    ],
+  },
+  test: {
+    // Half an hour off UTC, and with daylight saving, so that any use of local time shows.
+    env: { TZ: 'America/St_Johns' },
+    testTimeout: 60_000,
+    hookTimeout: 120_000,
+    maxWorkers: '100%',
+    projects: [
+      project('unit', 'unit'),
+      // The suite runs twice, since compiled operations must reply just as graphql-js does.
+      project('compiled', 'suite', { provide: { execution: 'compiled' } }),
+      project('interpreted', 'suite', { provide: { execution: 'interpreted' }, exclude: ['**/cli*'] }),
+      project('browser', 'browser'),
+      project('package', 'package', { testTimeout: 600_000 }),
+    ],
+  },
+});
