@@ -1,6 +1,10 @@
 import type { ResultSet } from '../catalog/catalog.js';
 import { parseType } from '../catalog/values.js';
 import type { Statement, Step } from './statements.js';
+import { SourceError } from './tokens.js';
+
+/** More than a payload could usefully have. It also keeps the time linear in the source's length. */
+const mostSets = 100;
 
 /** How many sets of each shape have been sent, at most, on the paths that reach a point. */
 type Counts = Map<string, number>;
@@ -32,7 +36,7 @@ export function arrangeSets(
       slot = structuredClone(twins[0] ?? set);
       delete slot.repeats;
       twins.push(slot);
-      arranged.push(slot);
+      if (arranged.push(slot) > mostSets) throw new SourceError(`it sends more than ${mostSets} result sets`);
     }
     if (repeats || set.repeats) slot.repeats = true;
     // When a branch skips a set, its twin takes its place, so each must allow for the others.

@@ -9,12 +9,22 @@ onTsql(['calls'], (db) => {
   test('an in/out parameter takes its default or its argument, and a pure output is no argument', async () => {
     const api = await db.api(config);
     const fields = '{ total doubled errorsOutput returnCode }';
-    expect(await api.data(`{ a: tally ${fields} b: tally(total: 5, step: 2) ${fields} c: tally(total: null) ${fields} }`)).toEqual({
+    expect(
+      await api.data(
+        `{ a: tally ${fields} b: tally(total: 5, step: 2) ${fields} c: tally(total: null) ${fields} }`,
+      ),
+    ).toEqual({
       a: { total: 101, doubled: 202, errorsOutput: 0, returnCode: 7 },
       b: { total: 7, doubled: 14, errorsOutput: 0, returnCode: 7 },
       c: { total: null, doubled: null, errorsOutput: 0, returnCode: 7 },
     });
-    expect(api.schema.getQueryType().getFields().tally.args.map(({ name }) => name).sort()).toEqual(['step', 'total']);
+    expect(
+      api.schema
+        .getQueryType()
+        .getFields()
+        .tally.args.map(({ name }) => name)
+        .sort(),
+    ).toEqual(['step', 'total']);
   });
 
   test("counts and messages are the procedure's own", async () => {
@@ -27,7 +37,8 @@ onTsql(['calls'], (db) => {
 
   test('rows, outputs and the return code survive RAISERROR', async () => {
     const api = await db.api(config);
-    const query = '{ complain { rows { before } rows2 { after } last returnCode errors { code message number severity state } } }';
+    const query =
+      '{ complain { rows { before } rows2 { after } last returnCode errors { code message number severity state } } }';
     const raised = { code: 'RAISED', number: 50000, severity: 16 };
     expect((await api.data(query)).complain).toEqual({
       rows: [{ before: 1 }],
@@ -56,7 +67,9 @@ onTsql(['calls'], (db) => {
 
   test('THROW keeps earlier rows, and loses outputs and the return code', async () => {
     const api = await db.api(config);
-    expect((await api.data('{ giveUp { rows { before } last returnCode errors { number state } } }')).giveUp).toEqual({
+    expect(
+      (await api.data('{ giveUp { rows { before } last returnCode errors { number state } } }')).giveUp,
+    ).toEqual({
       rows: [{ before: 1 }],
       last: null,
       returnCode: null,
@@ -66,7 +79,9 @@ onTsql(['calls'], (db) => {
 
   test('a system error is masked, and logged under its id without values', async () => {
     const api = await db.api(config);
-    const reply = await api.run('{ convertSecret(secret: "hunter2") { number } countNotes { transactions } }');
+    const reply = await api.run(
+      '{ convertSecret(secret: "hunter2") { number } countNotes { transactions } }',
+    );
     expect(reply).toEqual({
       data: { convertSecret: null, countNotes: [{ transactions: 0 }] },
       errors: [
@@ -94,8 +109,12 @@ onTsql(['calls'], (db) => {
     ['TOO_LONG', '"much too long"'],
   ])('a broken constraint is %s, without the table or the value', async ([code, body]) => {
     const api = await db.api(config);
-    const { errors } = (await api.data(`mutation { addNote(id: 1, body: ${body}) { errors { __typename code message } } }`)).addNote;
-    expect(errors).toEqual([{ __typename: 'ConstraintError', code, message: expect.not.stringMatching(/note|bad/i) }]);
+    const { errors } = (
+      await api.data(`mutation { addNote(id: 1, body: ${body}) { errors { __typename code message } } }`)
+    ).addNote;
+    expect(errors).toEqual([
+      { __typename: 'ConstraintError', code, message: expect.not.stringMatching(/note|bad/i) },
+    ]);
   });
 
   test('a transaction left open is rolled back, the client is told, and nobody inherits it', async () => {
@@ -103,21 +122,27 @@ onTsql(['calls'], (db) => {
     const before = await state(api);
     const reply = await api.run('mutation { leaveOpen(id: 10) { rows { id } } }');
     expect(reply.data).toEqual({ leaveOpen: null });
-    expect(reply.errors.map(({ message }) => message)).toEqual(['leaveOpen left a transaction open, so its work was rolled back.']);
+    expect(reply.errors.map(({ message }) => message)).toEqual([
+      'leaveOpen left a transaction open, so its work was rolled back.',
+    ]);
     expect(await state(api)).toEqual({ notes: before.notes, transactions: 0 });
   });
 
   test('a transaction that THROW left open is rolled back', async () => {
     const api = await db.api(config);
     const before = await state(api);
-    expect(await api.data('mutation { throwOpen(id: 11) { errors { number } } }')).toEqual({ throwOpen: { errors: [{ number: 51001 }] } });
+    expect(await api.data('mutation { throwOpen(id: 11) { errors { number } } }')).toEqual({
+      throwOpen: { errors: [{ number: 51001 }] },
+    });
     expect(await state(api)).toEqual({ notes: before.notes, transactions: 0 });
   });
 
   test('with `transaction`, any error undoes the writes', async () => {
     const api = await db.api({ ...config, procedures: { WriteThenComplain: { transaction: true } } });
     const { notes } = await state(api);
-    const write = async (args) => (await api.data(`mutation { writeThenComplain(${args}) { errors { code } } }`)).writeThenComplain.errors;
+    const write = async (args) =>
+      (await api.data(`mutation { writeThenComplain(${args}) { errors { code } } }`)).writeThenComplain
+        .errors;
     expect(await write('id: 20, complain: true')).toEqual([{ code: 'RAISED' }]);
     expect(await write('id: 21, complain: true, rollBack: true')).toEqual([{ code: 'RAISED' }]);
     expect(await state(api)).toEqual({ notes, transactions: 0 });
@@ -144,16 +169,22 @@ onTsql(['calls'], (db) => {
   test('a shape that cannot be read is served as JSON, or as config declares it', async () => {
     const sencha = { Sku: 'TEA-SENCHA', Price: '14.1000' };
     const untyped = await db.api(config);
-    expect((await untyped.data('mutation { dynamic(category: "Tea") { resultSets } }')).dynamic.resultSets[0][1]).toEqual(sencha);
+    expect(
+      (await untyped.data('mutation { dynamic(category: "Tea") { resultSets } }')).dynamic.resultSets[0][1],
+    ).toEqual(sencha);
 
     const returns = { columns: { Sku: 'String!', Price: 'Decimal' } };
     const declared = await db.api({ procedures: { Dynamic: { kind: 'query', returns } } });
-    expect((await declared.data('{ dynamic(category: "Tea") { Sku: sku Price: price } }')).dynamic[1]).toEqual(sencha);
+    expect(
+      (await declared.data('{ dynamic(category: "Tea") { Sku: sku Price: price } }')).dynamic[1],
+    ).toEqual(sencha);
   });
 
   test('a table-valued function is a query, and can take its defaults', async () => {
     const api = await db.api(config);
-    expect(await api.data('{ a: cheaper(than: 13) { sku } b: cheaper(than: 2, category: "Equipment") { sku } }')).toEqual({
+    expect(
+      await api.data('{ a: cheaper(than: 13) { sku } b: cheaper(than: 2, category: "Equipment") { sku } }'),
+    ).toEqual({
       a: [{ sku: 'TEA-ASSAM' }],
       b: [{ sku: 'KIT-PAPER' }],
     });
@@ -171,7 +202,9 @@ onTsql(['calls'], (db) => {
     const api = await db.api(config);
     const tallyMany = async () => {
       for (let step = 0; step < 13; step++) {
-        expect(await api.data(`{ tally(step: ${step}) { total } }`)).toEqual({ tally: { total: 100 + step } });
+        expect(await api.data(`{ tally(step: ${step}) { total } }`)).toEqual({
+          tally: { total: 100 + step },
+        });
       }
     };
     await tallyMany();

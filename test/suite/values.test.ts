@@ -4,7 +4,8 @@ import { onEveryDatabase } from '../support/databases.js';
 
 const config = { include: ['Echo*'] };
 const awkward = 'a "quoted" \\ it\'s\n😀, (null) {x}';
-const literals = (values) => Object.entries(values).map(([name, value]) => `${name}: ${JSON.stringify(value)}`);
+const literals = (values) =>
+  Object.entries(values).map(([name, value]) => `${name}: ${JSON.stringify(value)}`);
 
 onEveryDatabase(['values'], (db) => {
   const isTsql = db.kind === 'mssql';
@@ -17,7 +18,10 @@ onEveryDatabase(['values'], (db) => {
     const nulls = Object.fromEntries(Object.keys(values).map((name) => [name, null]));
     const answer = (row) => ({ ...row, ...(isTsql && { rows: [row] }) });
     expect(await api.data(`{ alone: ${call(values)} }`)).toEqual({ alone: answer(expected) });
-    expect(await api.data(`{ a: ${call(nulls)} b: ${call(values)} }`)).toEqual({ a: answer(nulls), b: answer(expected) });
+    expect(await api.data(`{ a: ${call(nulls)} b: ${call(values)} }`)).toEqual({
+      a: answer(nulls),
+      b: answer(expected),
+    });
   }
 
   test('numbers come back unchanged', () =>
@@ -48,7 +52,11 @@ onEveryDatabase(['values'], (db) => {
       ...(isTsql && { legacy: '1999-12-31T23:59:59.997', coarse: '2024-02-29T13:14:00' }),
     };
     // PostgreSQL keeps the instant, and has no place for its offset.
-    return expectUnchanged('echoTimes', values, isTsql ? values : { ...values, zoned: '2024-01-01T21:34:05.123456+00:00' });
+    return expectUnchanged(
+      'echoTimes',
+      values,
+      isTsql ? values : { ...values, zoned: '2024-01-01T21:34:05.123456+00:00' },
+    );
   });
 
   test('text, ids and bytes come back unchanged', () =>
@@ -70,7 +78,8 @@ onEveryDatabase(['values'], (db) => {
 
   test("a table's cells come back unchanged, call after call", async () => {
     const api = await db.api(config);
-    const query = 'query ($entries: [EntryInput!]!) { echoEntries(entries: $entries) { label amount bytes } }';
+    const query =
+      'query ($entries: [EntryInput!]!) { echoEntries(entries: $entries) { label amount bytes } }';
     const rows = [
       { label: awkward, amount: '1234567890123456789012345678.0123456789', bytes: 'AP8=' },
       { label: null, amount: null, bytes: null },
@@ -83,7 +92,8 @@ onEveryDatabase(['values'], (db) => {
 
   test.runIf(isTsql)("a table's omitted cells take their defaults, and rows keep their order", async () => {
     const api = await db.api(config);
-    const query = '{ echoEntries(entries: [{ label: "a" }, { label: "b", weight: 1 }, { label: "c" }]) { label weight } }';
+    const query =
+      '{ echoEntries(entries: [{ label: "a" }, { label: "b", weight: 1 }, { label: "c" }]) { label weight } }';
     expect((await api.data(query)).echoEntries).toEqual([
       { label: 'a', weight: 7 },
       { label: 'b', weight: 1 },
@@ -108,7 +118,8 @@ onEveryDatabase(['values'], (db) => {
       'echoTexts(code: "東京")',
       'echoEntries(entries: [{ amount: "0.00000000001" }])',
     ];
-    for (const call of calls) expect(codesOf(await api.run(`{ ${call} { __typename } }`)), call).toEqual(['BAD_USER_INPUT']);
+    for (const call of calls)
+      expect(codesOf(await api.run(`{ ${call} { __typename } }`)), call).toEqual(['BAD_USER_INPUT']);
     expect(db.wire.count('Echo')).toBe(0);
   });
 });

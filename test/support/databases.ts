@@ -58,13 +58,8 @@ export function onTsql(fixtures, declare) {
   describe(isLive ? 'on live T-SQL' : 'on recorded T-SQL', () => {
     const db = {
       kind: 'mssql',
-      api: (config) =>
-        startApi(
-          { ...config, database: { url: db.url, poolSize: 1, ...config.database } },
-          { catalog: db.catalog },
-        ),
-      /** Runs T-SQL on a connection of its own, and gives the first set's rows. */
-      sql: async (...batches) => (await runTsql(db.url, ...batches))[0]?.rows,
+      api: (config, catalog = db.catalog) =>
+        startApi({ ...config, database: { url: db.url, poolSize: 1, ...config.database } }, { catalog }),
     };
     const path = () => besideTests(`recordings/${testFile()}.json`);
     let recording = new Recording('');

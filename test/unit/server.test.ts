@@ -1,0 +1,156 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { SpanStatusCode, trace } from '@opentelemetry/api';
+import { graphql } from 'graphql';
+import { auditServer } from 'graphql-http';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { printCatalog } from '../../src/catalog/file.js';
+import { host } from '../../src/cli/host.js';
+import { createProcql } from '../../src/index.js';
+import { listen } from '../../src/server/listen.js';
+import { codesOf, startApi } from '../support/api.js';
+import { scratchFolder } from '../support/folder.js';
+import { catalogOf, message, resultSet, returned, startScriptedServer } from '../support/scripted.js';
+
+vi.mock('../../src/server/listen.js', { spy: true });
+
+const catalog = catalogOf({ id: 'int' });
+const [work] = catalog.procedures;
+catalog.procedures.push({ ...work, name: 'Write', writes: 'it writes' }, { ...work, name: 'Fail' });
+
+/** A database whose procedures give this id, once for each call in the batch. */
+const databaseGiving = (id, calls = () => 1) =>
+  startScriptedServer((text) => {
+    if (text.includes('[Fail]')) return message(51000, 16, 'Failed.');
+    return text.includes('EXEC') ? Array(calls()).fill([resultSet({ id }), returned(text)]) : [];
+  });
+
+async function apiWith(config, wire?) {
+  const database = wire ?? (await databaseGiving(1));
+  const api = await startApi(
+    { include: ['*'], ...config, database: { url: database.url, ...config.database } },
+    { catalog },
+  );
+  return { ...api, wire: database };
+}
+
+test("graphql-http's audits all pass", async () => {
+  const listener = await listen((await apiWith({})).handler, '127.0.0.1', 0);
+  onTestFinished(listener.drain);
+  const results = await auditServer({ url: listener.url });
+  expect(
+    results.filter(({ status }) => status !== 'ok').map(({ name, reason }) => `${name}: ${reason}`),
+  ).toEqual([]);
+  expect(results.length).toBeGreaterThan(50);
+});
+
+test('createProcql gives a handler to mount, and a schema to execute', async () => {
+  const folder = scratchFolder({ 'catalog.json': printCatalog(catalog) });
+  const procql = await createProcql({
+    include: ['*'],
+    catalog: folder.path('catalog.json'),
+    database: { url: (await databaseGiving(1)).url },
+  });
+  const server = createServer(procql.handler);
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => procql.close().then(() => void server.close()));
+  const expected = { data: { work: [{ id: 1 }] } };
+  expect(
+    await (await fetch(`http://127.0.0.1:${server.address().port}/graphql?query={work{id}}`)).json(),
+  ).toEqual(expected);
+  expect(await graphql({ schema: procql.schema, source: '{ work { id } }', contextValue: {} })).toEqual(
+    expected,
+  );
+});
+
+describe('a page on another site', () => {
+  const origin = 'https://other.example';
+  const mutation = 'mutation { write { returnCode } }';
+
+  test.for([
+    ['text/plain', JSON.stringify({ query: mutation })],
+    ['application/x-www-form-urlencoded', `query=${mutation}`],
+    ['multipart/form-data; boundary=a', '--a--'],
+  ])('cannot run a mutation by posting %s', async ([type, body]) => {
+    const api = await apiWith({});
+    const response = await api.fetch('/graphql', {
+      method: 'POST',
+      headers: { origin, 'content-type': type },
+      body,
+    });
+    expect([response.status, api.wire.requests]).toEqual([415, []]);
+  });
+
+  test.for([
+    [undefined, null],
+    [{ origins: ['https://app.example'] }, null],
+    [{ origins: [origin] }, origin],
+    [{ origins: ['*'] }, '*'],
+  ])('with cors %j is allowed as %s', async ([cors, allowed]) => {
+    const api = await apiWith({ cors });
+    for (const method of ['OPTIONS', 'GET']) {
+      const response = await api.fetch('/graphql?query={__typename}', { method, headers: { origin } });
+      expect(response.headers.get('access-control-allow-origin')).toBe(allowed);
+    }
+  });
+});
+
+test('GraphiQL and introspection can be turned off, and then no name is suggested', async () => {
+  const page = async (api) =>
+    (await api.fetch('/graphql', { headers: { accept: 'text/html' } })).headers.get('content-type');
+  expect(await page(await apiWith({ graphiql: false }))).not.toBe('text/html');
+  const api = await apiWith({ introspection: false });
+  expect(await page(api)).not.toBe('text/html');
+  expect((await api.run('{ __schema { types { name } } }')).data).toBeUndefined();
+  expect((await api.run('{ wark }')).errors[0].message).toBe('Cannot query field "wark" on type "Query".');
+});
+
+test('serving mutations with no auth beyond loopback warns', async () => {
+  const api = await apiWith({});
+  const [warn] = ['error', 'log'].map((level) => vi.spyOn(console, level).mockImplementation(() => {}));
+  vi.spyOn(process, 'on').mockReturnThis();
+  onTestFinished(() => void vi.restoreAllMocks());
+  vi.mocked(listen).mockResolvedValueOnce({ isLoopback: false });
+  await host(api, {}, { host: '0.0.0.0' });
+  expect(warn.mock.calls.join()).toContain('WARNING: anyone who can reach 0.0.0.0 can run mutations');
+});
+
+test('queries go to the replica, except after a mutation in their request', async () => {
+  const types = { WritePayload: { fields: { after: { procedure: 'Work' } } } };
+  const api = await apiWith({ types, database: { replicaUrl: (await databaseGiving(2)).url } });
+  expect(await api.data('mutation { write { rows { id } after { id } } }')).toEqual({
+    write: { rows: [{ id: 1 }], after: [{ id: 1 }] },
+  });
+  expect(await api.data('{ work { id } }')).toEqual({ work: [{ id: 2 }] });
+});
+
+test('concurrent reads share a round trip, but none joins one that has left', async () => {
+  vi.spyOn(performance, 'now').mockReturnValue(0);
+  onTestFinished(() => void vi.restoreAllMocks());
+  let late: unknown;
+  const wire = await databaseGiving(1, () => {
+    if (!wire.requests.at(-1).includes('WHILE')) return 1;
+    late = api.data('{ work { id } }');
+    return 3;
+  });
+  const api = await apiWith({}, wire);
+  await api.data('{ work { id } }');
+  await Promise.all([1, 2, 3].map(() => api.data('{ work { id } }')));
+  await late;
+  expect(['[Work]', 'WHILE'].map(wire.count)).toEqual([3, 1]);
+});
+
+test('each procedure has metrics and spans', async () => {
+  const spans = [];
+  const startSpan = (name) => ({ setStatus: ({ code }) => spans.push(code), end: () => spans.push(name) });
+  trace.setGlobalTracerProvider({ getTracer: () => ({ startSpan }) });
+  onTestFinished(() => trace.disable());
+  const api = await apiWith({ metrics: true });
+  await api.data('{ work { id } }');
+  expect(codesOf(await api.run('{ fail { id } }'))).toEqual(['RAISED']);
+  expect(spans).toEqual(['EXECUTE dbo.Work', SpanStatusCode.ERROR, 'EXECUTE dbo.Fail']);
+  const metrics = await (await api.fetch('/metrics')).text();
+  expect(metrics).toContain('procql_calls_total{procedure="dbo.Fail",outcome="error"} 1');
+  expect(metrics).toContain('procql_call_duration_seconds_count{procedure="dbo.Work"} 1');
+  expect((await (await apiWith({})).fetch('/metrics')).status).toBe(404);
+});

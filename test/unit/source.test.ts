@@ -1,0 +1,165 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { sampleScripts } from '../../src/cli/sample.js';
+import { typeResultSets } from '../../src/tsql/result-sets.js';
+import { readSource } from '../../src/tsql/source.js';
+import { statementsOf } from '../../src/tsql/statements.js';
+import { SourceError } from '../../src/tsql/tokens.js';
+import { reachesDynamicSql, readBeforeSet } from '../../src/tsql/variables.js';
+import { changesSession, writeOf } from '../../src/tsql/writes.js';
+import { forAll } from '../support/properties.js';
+
+const bodyOf = (text) => readSource(`CREATE PROC p AS ${text}`).body;
+const statements = (text) => statementsOf(bodyOf(text));
+
+describe('parameters', () => {
+  test.for([
+    ['CREATE PROC p @a int, @b int = -5 AS RETURN', { '@a': undefined, '@b': '-5' }],
+    ["CREATE PROCEDURE [a b].[c]]] (@a AS nvarchar(10) = N'x, ''y''' OUT) AS RETURN", { '@a': "x, 'y'" }],
+    ['/* CREATE PROC q @z int AS */ ALTER PROC p @a decimal(9, 2) = NULL AS RETURN', { '@a': null }],
+    ["CREATE PROC p;2 @a varchar(9) = Monday WITH RECOMPILE, EXECUTE AS 'x' AS RETURN", { '@a': 'Monday' }],
+    [
+      'CREATE PROC p @a money = $1.50, /* @b int, */ @c dbo.List READONLY AS RETURN',
+      { '@a': '1.50', '@c': undefined },
+    ],
+    ['CREATE FUNCTION f (@a binary(2) = 0x1F) RETURNS int AS BEGIN RETURN 1 END', { '@a': '0x1F' }],
+    ['CREATE PROC p AS SELECT @a = 1', {}],
+  ])('%s', ([definition, expected]) => {
+    const { parameters } = readSource(definition);
+    expect(parameters.map((it) => [it.name, it.default])).toEqual(Object.entries(expected));
+  });
+});
+
+describe('statements need no semicolons', () => {
+  test.for([
+    ['SELECT 1 SELECT 2 UNION ALL SELECT 3', 'SELECT SELECT'],
+    ['INSERT t SELECT 1 SELECT 2', 'INSERT SELECT'],
+    ['INSERT t (a) VALUES (1) SELECT 2', 'INSERT SELECT'],
+    ['INSERT t EXEC p EXECUTE q', 'INSERT EXEC'],
+    ['UPDATE t SET a = 1 SET @b = 2', 'UPDATE SET'],
+    ['SELECT CASE WHEN a = 1 THEN 2 ELSE 3 END IF 1 = 1 PRINT 1 ELSE PRINT 2', 'SELECT IF PRINT PRINT'],
+    ['WITH a AS (SELECT 1 b), c AS (SELECT 2 d) DELETE t SELECT 1', 'DELETE SELECT'],
+    ['DECLARE c CURSOR FOR SELECT a FROM t FOR UPDATE OPEN c FETCH c INTO @a', 'DECLARE OPEN FETCH'],
+    ['SELECT a FROM t ORDER BY a OFFSET 1 ROWS FETCH NEXT 1 ROWS ONLY RETURN', 'SELECT RETURN'],
+    [
+      'MERGE t USING s ON 1 = 1 WHEN MATCHED THEN UPDATE SET a = 1 WHEN NOT MATCHED THEN INSERT VALUES (1);',
+      'MERGE',
+    ],
+    ['DROP TABLE IF EXISTS #t IF EXISTS (SELECT 1) RETURN', 'DROP IF RETURN'],
+    ['BEGIN TRAN SELECT a FROM t INNER MERGE JOIN s ON 1 = 1 COMMIT', 'BEGIN SELECT COMMIT'],
+    ['SET NOCOUNT ON (SELECT 1) UNION (SELECT 2)', 'SET SELECT'],
+    ['again: WHILE 1 = 1 BEGIN BREAK END GOTO again', ': WHILE BREAK GOTO'],
+    ['GRANT SELECT, INSERT ON t TO u SELECT 1', 'GRANT SELECT'],
+  ])('%s', ([text, verbs]) => {
+    expect(statements(text).map(({ verb }) => verb)).toEqual(verbs.split(' '));
+  });
+});
+
+describe('writes', () => {
+  const writesOf = (text) => statements(text).flatMap((statement) => writeOf(statement) ?? []);
+
+  test.for([
+    "SELECT 'DELETE t' AS [UPDATE] -- INSERT t",
+    'CREATE TABLE #t (a int) CREATE INDEX i ON #t (a) INSERT #t VALUES (1) TRUNCATE TABLE #t DROP TABLE #t',
+    'DECLARE @t TABLE (a int) UPDATE x SET a = 1 FROM @t x JOIN dbo.Real r ON r.a = x.a',
+    'SELECT a INTO #t FROM t DELETE TOP (1) FROM #t OUTPUT deleted.a INTO @log',
+  ])('this only reads: %s', (text) => expect(writesOf(text)).toEqual([]));
+
+  test.for([
+    ['UPDATE x SET a = 1 FROM #t t JOIN dbo.Real AS x ON x.a = t.a', 'it writes to dbo.Real'],
+    ['DELETE #t OUTPUT deleted.a INTO dbo.Log', 'it writes to dbo.Log'],
+    ['SELECT a INTO ##shared FROM t', 'it writes to ##shared'],
+    ['WITH c AS (SELECT a FROM t) DELETE c', 'it writes to c'],
+    ['SELECT NEXT VALUE FOR dbo.Numbers', 'it takes a number from a sequence'],
+    ["SELECT * FROM OPENQUERY(far, 'x')", 'it runs SQL elsewhere with OPENQUERY'],
+    ['INSERT #t SELECT a FROM (DELETE t OUTPUT deleted.a) d', 'it has a nested DELETE'],
+    ['DROP TABLE #t, dbo.Real', 'it runs DROP'],
+    ['PRINT 1 DISABLE TRIGGER ALL ON t', 'it runs DISABLE TRIGGER'],
+  ])('this writes: %s', ([text, why]) => expect(writesOf(text)).toEqual([why]));
+
+  test('settings that outlive a call are noticed', () => {
+    const text = "SET NOCOUNT ON SET CONTEXT_INFO 0x1 EXEC sp_set_session_context 'a', 1";
+    expect(statements(text).map(changesSession)).toEqual([false, true, true]);
+  });
+});
+
+describe('variables', () => {
+  test.for([
+    ['SET @a = 1 SELECT @a', false],
+    ['SET @a += 1', true],
+    ['SELECT @a = @a + 1', true],
+    ['IF 1 = 1 SET @a = 1 SELECT @a', true],
+    ['IF 1 = 1 SET @a = 1 ELSE SET @a = 2 SELECT @a', false],
+    ['WHILE 1 = 0 SET @a = 1 PRINT @a', true],
+    ['EXEC q @a = 1', false],
+    ['EXEC q @a OUTPUT', true],
+  ])('whether @a is read before it is set: %s', ([text, expected]) => {
+    expect(readBeforeSet(bodyOf(text)).has('@a')).toBe(expected);
+  });
+
+  test.for([
+    ['EXEC (@a)', true],
+    ["DECLARE @s nvarchar(99) = 'x' + @a EXEC sp_executesql @s", true],
+    ['INSERT #t VALUES (@a) SELECT @s = b FROM #t EXEC (@s)', true],
+    ['EXEC @a', true],
+    ["EXEC sp_executesql N'SELECT @p', N'@p int', @a", false],
+  ])('whether @a may be executed: %s', ([text, expected]) => {
+    expect(reachesDynamicSql(statements(text), ['@a'], () => false)).toBe(expected);
+  });
+});
+
+describe('damaged source gets an answer or a refusal', async () => {
+  const [, script] = await sampleScripts('mssql');
+  const definitions = script.split(/^GO$/m).filter((text) => text.includes('CREATE'));
+  const server = {
+    describe: async () => [{ name: 'a', type: 'int', nullable: true }],
+    setsOfCallee: async () => [],
+    tableType() {},
+    baseType: String,
+    familyOf: String,
+  };
+
+  async function outcomeOf(definition) {
+    try {
+      const { body } = readSource(definition);
+      readBeforeSet(body);
+      reachesDynamicSql(statementsOf(body), ['@a'], () => false);
+      statementsOf(body).forEach(writeOf);
+      await typeResultSets(body, { variables: new Map(), tables: new Map(), schemaOf() {} }, server);
+      return 'read';
+    } catch (error) {
+      return error instanceof SourceError ? error.message : error;
+    }
+  }
+
+  test('when pieces are cut out and spliced in', () => {
+    const junk = fc.constantFrom(
+      ..."( ) ' [ /* */ , ; = . BEGIN END IF ELSE CASE WITH INTO OUTPUT EXEC TRY".split(' '),
+      '',
+    );
+    const edits = fc.array(fc.tuple(fc.nat(1500), fc.nat(200), junk), { minLength: 1, maxLength: 4 });
+    return forAll(
+      fc.tuple(fc.constantFrom(...definitions), edits),
+      async ([definition, edits]) => {
+        const edit = (text, [at, length, piece]) => {
+          const start = at % text.length;
+          return `${text.slice(0, start)} ${piece} ${text.slice(start + length)}`;
+        };
+        expect(await outcomeOf(edits.reduce(edit, definition))).toBeTypeOf('string');
+      },
+      2000,
+    );
+  });
+
+  test.for([
+    ['BEGIN ', 'blocks are nested too deeply'],
+    ['IF 1 = 1 ', 'blocks are nested too deeply'],
+    ['/*', 'a comment is not closed'],
+    ['SELECT CASE ', 'a CASE has no END'],
+    ['IF @a = 1 SELECT 1 ELSE ', 'a statement is missing before the end'],
+    ['SELECT 1 ', 'it sends more than 100 result sets'],
+    ['IF @a = 1 BEGIN SELECT 1 RETURN END ', 'read'],
+  ])('when %j is repeated', async ([piece, outcome]) => {
+    expect(await outcomeOf(`CREATE PROC p AS ${piece.repeat(2000)}`)).toBe(outcome);
+  });
+});

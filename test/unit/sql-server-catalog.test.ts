@@ -1,0 +1,101 @@
+// The rows here are what Microsoft's documentation says that SQL Server's catalog views give.
+import { expect, test } from 'vitest';
+import { openDatabase } from '../../src/database/open.js';
+import { readLiveCatalog } from '../../src/instance.js';
+import { message, resultSet, startScriptedServer } from '../support/scripted.js';
+
+const int = { typeName: 'int', bytes: 4, digits: 10, scale: 0, userTypeId: 56 };
+const parameter = { owner: 1, id: 1, name: '@a', ...int, isOutput: false, isCursor: false };
+const column = (name, type, nullable) => ({
+  is_hidden: false,
+  name,
+  system_type_name: type,
+  is_nullable: nullable,
+});
+
+/** Reads the one procedure of a database whose views have these rows. */
+async function readProcedure(definition, views = {}) {
+  const answers = {
+    'DB_NAME()': [{ name: 'Shop', collation: 'Latin1_General_CI_AS', codePage: 1252 }],
+    'sys.objects': [{ id: 1, schema: 'dbo', name: 'Work', type: 'P' }],
+    'sys.sql_modules': [{ id: 1, definition, quoted: true }],
+    ...views,
+  };
+  const wire = await startScriptedServer((request) => {
+    const [, rows = []] = Object.entries(answers).find(([view]) => request.includes(view)) ?? [];
+    return Array.isArray(rows) ? resultSet(...rows) : rows;
+  });
+  const database = await openDatabase(wire.url, { poolSize: 1 });
+  const { procedures } = await readLiveCatalog(database, { include: ['*'] }).finally(database.close);
+  return { ...procedures[0], wire };
+}
+
+test("a lone result set takes the server's description of the whole procedure", async () => {
+  const { resultSets, wire } = await readProcedure('CREATE PROC Work AS SELECT * FROM T', {
+    describe_first_result_set_for_object: [column('Id', 'int', false), column(null, 'decimal(9,2)', true)],
+  });
+  expect(resultSets).toEqual([
+    {
+      columns: [
+        { name: 'Id', type: 'int', nullable: false },
+        { name: '', type: 'decimal(9,2)', nullable: true },
+      ],
+    },
+  ]);
+  expect(wire.count('sp_describe')).toBe(0);
+});
+
+test('where that gives up on a temp table, the statement is described alone', async () => {
+  const { resultSets, wire } = await readProcedure(
+    'CREATE PROC Work @a int AS CREATE TABLE #t (Id int) SELECT Id FROM #t WHERE Id = @a',
+    {
+      'sys.all_parameters': [parameter],
+      describe_first_result_set_for_object: [{ ...column(null, null, null), error_number: 11526 }],
+      sp_describe_first_result_set: [column('Id', 'int', true)],
+    },
+  );
+  expect(resultSets).toEqual([{ columns: [{ name: 'Id', type: 'int', nullable: true }] }]);
+  expect(wire.requests.at(-1)).toContain(
+    'SELECT Id FROM (SELECT CAST(NULL AS int) AS [Id]) AS [#t] WHERE Id = CAST(NULL AS int)',
+  );
+  expect(wire.count('FMTONLY')).toBe(0);
+});
+
+test('a broken procedure is untyped, with the reason', async () => {
+  const { untyped } = await readProcedure('CREATE PROC Work AS SELECT * FROM Gone', {
+    sp_describe_first_result_set: message(208, 16, "Invalid object name 'Gone'."),
+  });
+  expect(untyped).toBe("the server cannot describe one of its queries (Invalid object name 'Gone'.)");
+});
+
+test('without its source, a procedure is an untyped mutation whose parameters are all optional', async () => {
+  const why = 'its source is encrypted, or this login lacks VIEW DEFINITION';
+  expect(
+    await readProcedure(null, { 'sys.all_parameters': [{ ...parameter, isOutput: true }] }),
+  ).toMatchObject({
+    writes: why,
+    untyped: why,
+    parameters: [{ name: 'a', input: 'optional', output: true }],
+  });
+});
+
+test.for([
+  [{ 'sys.all_parameters': [{ ...parameter, isCursor: true }] }, 'it has a cursor parameter'],
+  [
+    { 'sys.all_parameters': [{ ...parameter, typeName: null }] },
+    'one that this login cannot see. Grant EXECUTE on the type',
+  ],
+  [{ 'sys.numbered_procedures': [{ id: 1 }] }, 'it is a numbered procedure'],
+])('one that cannot be served is skipped: %#', async ([views, why]) => {
+  expect((await readProcedure('CREATE PROC Work @a int AS RETURN', views)).skipped).toContain(why);
+});
+
+test('sizes are in characters, and MS_Description reaches a parameter', async () => {
+  const { parameters } = await readProcedure('CREATE PROC Work @a nvarchar(10) AS RETURN', {
+    'sys.all_parameters': [{ ...parameter, typeName: 'nvarchar', bytes: 20 }],
+    MS_Description: [{ owner: 1, class: 2, minor: 1, text: 'A name.' }],
+  });
+  expect(parameters).toEqual([
+    { name: 'a', type: 'nvarchar(10)', input: 'required', description: 'A name.' },
+  ]);
+});
