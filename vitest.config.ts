@@ -6,7 +6,7 @@ const project = (name, folder, options = {}) => ({
   test: { name, include: [`test/${folder}/**/*.test.ts`], ...options },
 });
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   resolve: {
     alias: [
       { find: /^procql$/, replacement: fileURLToPath(new URL('src/index.ts', import.meta.url)) },
@@ -23,10 +23,10 @@ export default defineConfig({
     projects: [
       project('unit', 'unit'),
       // The suite runs twice, since compiled operations must reply just as graphql-js does.
-      project('compiled', 'suite', { provide: { execution: 'compiled' } }),
+      project('compiled', 'suite', { provide: { execution: 'compiled', isRecording: mode === 'record' } }),
       project('interpreted', 'suite', { provide: { execution: 'interpreted' }, exclude: ['**/cli*'] }),
       project('browser', 'browser'),
       project('package', 'package', { testTimeout: 600_000 }),
     ],
   },
-});
+}));

@@ -37,6 +37,7 @@ export function buildFields(fields: Fields) {
       const items = type[0];
       return t.field({
         ...options,
+        extensions: { ...options.extensions, generated: true },
         type: Array.isArray(items) ? [t.listRef(items[0])] : type,
         args: Object.fromEntries(args),
       });

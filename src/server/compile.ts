@@ -1,4 +1,14 @@
-import { type ExecutionArgs, type ExecutionResult, GraphQLError, type Location, type Token } from 'graphql';
+import {
+  type ExecutionArgs,
+  type ExecutionResult,
+  GraphQLError,
+  type GraphQLSchema,
+  getNullableType,
+  isListType,
+  isObjectType,
+  type Location,
+  type Token,
+} from 'graphql';
 import { compileQuery, isCompiledQuery } from 'graphql-jit';
 
 export type Execute = (args: ExecutionArgs) => ExecutionResult | Promise<ExecutionResult>;
@@ -32,4 +42,24 @@ function positionsIn(location: Location | undefined): Map<string, number> {
     positions.set(`${token.line}:${token.column}`, token.start);
   }
   return positions;
+}
+
+/**
+ * When a promise in a list rejects, graphql-jit puts its null at the list's end, over some other item.
+ * It places an Error value rightly, so each list that may hold promises gets those instead.
+ */
+export function settleListItems(schema: GraphQLSchema): void {
+  const settle = (value: unknown): unknown => {
+    if (value instanceof Promise)
+      return value.then(settle, (error) => (error instanceof Error ? error : new Error(String(error))));
+    return Array.isArray(value) ? value.map(settle) : value;
+  };
+  for (const type of Object.values(schema.getTypeMap())) {
+    if (!isObjectType(type) || type.name.startsWith('__')) continue;
+    for (const field of Object.values(type.getFields())) {
+      const { resolve, extensions } = field;
+      if (resolve && !extensions.generated && isListType(getNullableType(field.type)))
+        field.resolve = (...args) => settle(resolve(...args));
+    }
+  }
 }

@@ -55,7 +55,7 @@ function corsOptions({ cors }: Config) {
   return (request: Request) => {
     const origin = request.headers.get('origin') ?? '';
     if (cors.origins.includes(origin)) return { origin: [origin], credentials: cors.credentials ?? false };
-    return cors.origins.includes('*') && { origin: ['*'], credentials: false };
+    return cors.origins.includes('*') && { origin: '*', credentials: false };
   };
 }
 

@@ -11,7 +11,7 @@ import type { Plugin, YogaInitialContext } from 'graphql-yoga';
 import type { Runtime } from '../calls/runtime.js';
 import { Session } from '../calls/session.js';
 import type { Context } from '../config/config.js';
-import { compile, type Execute } from './compile.js';
+import { compile, type Execute, settleListItems } from './compile.js';
 
 /**
  * Runs an operation within a session. Compiling one costs more than running it, so it is compiled only
@@ -52,7 +52,10 @@ export function useExecution(runtime: Runtime, compileAfter: number): Plugin {
     return reported.length > 0 ? { ...result, errors: [...(result.errors ?? []), ...reported] } : result;
   }
 
-  return { onExecute: ({ setExecuteFn }) => setExecuteFn(executeInSession) };
+  return {
+    onSchemaChange: ({ schema }) => settleListItems(schema),
+    onExecute: ({ setExecuteFn }) => setExecuteFn(executeInSession),
+  };
 }
 
 function asBadInput({ message, nodes }: GraphQLError): GraphQLError {

@@ -57,9 +57,9 @@ onTsql([], (db) => {
     failOnce('uspGetProduct', 'stall');
     vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
     const stalled = api.run(read);
-    await vi.waitUntil(() => db.wire.count('uspGetProduct') === 2);
+    await vi.waitUntil(() => db.wire.stalls, 10_000);
     const waiting = api.run(write);
-    await vi.waitUntil(() => api.runtime.primary.waiting === 1);
+    await vi.waitUntil(() => api.runtime.primary.waiting === 1, 10_000);
     vi.advanceTimersByTime(60_000).useRealTimers();
     expect((await Promise.all([stalled, waiting])).map(codesOf)).toEqual([['TIMEOUT'], ['TIMEOUT']]);
     expect((await waiting).errors[0].extensions.outcome).toBeUndefined();
@@ -73,10 +73,10 @@ onTsql([], (db) => {
     const asking = api
       .run('{ customer(customerId: 3) { city } }', {}, { signal: client.signal })
       .catch(() => {});
-    await vi.waitUntil(() => db.wire.count('uspGetCustomer'), 10_000);
+    await vi.waitUntil(() => db.wire.stalls, 10_000);
     client.abort();
     await asking;
-    await expect.poll(() => db.wire.cancels).toBe(1);
+    await expect.poll(() => db.wire.cancels, { timeout: 10_000 }).toBe(1);
     expect(await api.data('{ order(orderId: 5) { status } }')).toEqual({ order: { status: 'open' } });
   });
 

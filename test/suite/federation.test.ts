@@ -69,7 +69,7 @@ onEveryDatabase([], (db) => {
        type Product @key(fields: "productId") { productId: Int!, stars: Int }`,
       {
         Query: {
-          reviews: () => [2, 99].map((productId) => ({ author: { customerId: 3 }, product: { productId } })),
+          reviews: () => [2, 8].map((productId) => ({ author: { customerId: 3 }, product: { productId } })),
         },
         Product: { stars: ({ productId }) => productId + 1 },
       },
@@ -82,7 +82,7 @@ onEveryDatabase([], (db) => {
     expect((await run('{ reviews { author { name orders { status } } product { price } } }')).data).toEqual({
       reviews: [
         { author, product: { price: '27.5000' } },
-        { author, product: null },
+        { author, product: { price: '1.3900' } },
       ],
     });
   });
@@ -151,14 +151,14 @@ onEveryDatabase([], (db) => {
       keys: [...shop.types.Product.keys, composite],
     };
     const api = await db.api({ ...shop, types: { ...shop.types, Product } });
-    const all = [{ productId: 7 }, { name: 'Sencha, 250 g', category: 'Tea' }, { productId: 'seven' }, {}];
+    const all = [{ productId: 7 }, { productId: 'seven' }, { name: 'Sencha, 250 g', category: 'Tea' }, {}];
     const reply = await api.run(
       'query ($all: [_Any!]!) { _entities(representations: $all) { ... on Product { sku } } }',
       {
         all: all.map((key) => ({ __typename: 'Product', ...key })),
       },
     );
-    expect(reply.data._entities).toEqual([{ sku: 'KIT-JUG' }, { sku: 'TEA-SENCHA' }, null, null]);
+    expect(reply.data._entities).toEqual([{ sku: 'KIT-JUG' }, null, { sku: 'TEA-SENCHA' }, null]);
     expect(codesOf(reply)).toEqual(['BAD_USER_INPUT', 'BAD_USER_INPUT']);
     expect(
       (await sdlOf(api))

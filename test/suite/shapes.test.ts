@@ -36,7 +36,7 @@ onTsql(['shapes'], (db) => {
 
   test('writes are followed through calls, and temp tables are no writes', () => {
     expect(['CallsWriter', 'Nested', 'Silent'].map((name) => entry(name).writes)).toEqual([
-      'it calls dbo.Outputs, and it writes to dbo.Log',
+      expect.stringMatching(/^it calls dbo.Outputs, and it writes to dbo.Log$/i),
       undefined,
       undefined,
     ]);

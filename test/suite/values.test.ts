@@ -61,12 +61,21 @@ onEveryDatabase(['values'], (db) => {
 
   test('text, ids and bytes come back unchanged', () =>
     expectUnchanged('echoTexts', {
-      prose: awkward.repeat(300),
+      prose: awkward,
       id: '6f9619ff-8b86-d011-b42d-00c04fc964ff',
       bytes: 'AP8BgA==',
       anything: 42,
       ...(isTsql ? { code: 'é€', markup: '<a b="1">é</a>' } : { list: ['9007199254740993', null] }),
     }));
+
+  test.runIf(isTsql)('long values come back unchanged, alone and in a batch', async () => {
+    const api = await db.api(config);
+    const long = { prose: awkward.repeat(500), bytes: 'AP8B'.repeat(5000) };
+    const call = (values) => `echoLong(${literals(values)}) { prose bytes }`;
+    expect(await api.data(`{ a: ${call(long)} }`)).toEqual({ a: [long] });
+    const short = { prose: 'b', bytes: 'Ag==' };
+    expect(await api.data(`{ a: ${call(long)} b: ${call(short)} }`)).toEqual({ a: [long], b: [short] });
+  });
 
   test('empty text and bytes are not null', () => expectUnchanged('echoTexts', { prose: '', bytes: '' }));
 

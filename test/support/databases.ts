@@ -52,7 +52,7 @@ export function onPostgres(fixtures, declare) {
 /** Each test has its own connection, and only one, so that it sends the same requests every time. */
 export function onTsql(fixtures, declare) {
   const isLive = liveKind === 'mssql';
-  const isRecording = import.meta.env.MODE === 'record';
+  const isRecording = inject('isRecording');
   if (isRecording && !isLive) throw new Error('To record, set TEST_DATABASE_URL to a T-SQL server.');
 
   describe(isLive ? 'on live T-SQL' : 'on recorded T-SQL', () => {
@@ -84,7 +84,7 @@ export function onTsql(fixtures, declare) {
     });
     beforeEach(({ task }) => {
       recording.startTest(task.name);
-      Object.assign(db.wire, { requests: [], cancels: 0, refusing: false, faultFor() {} });
+      Object.assign(db.wire, { requests: [], cancels: 0, stalls: 0, refusing: false, faultFor() {} });
     });
     afterEach(() => recording.assertAllRecorded());
     afterAll(async () => {

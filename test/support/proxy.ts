@@ -15,6 +15,7 @@ export async function startProxy(openUpstream) {
   const proxy = {
     requests: [],
     cancels: 0,
+    stalls: 0,
     refusing: false,
     faultFor: (_text) => undefined,
     /** The requests so far that mention `text`. */
@@ -38,6 +39,7 @@ export async function startProxy(openUpstream) {
     if (fault === 'cutAfter') return socket.destroy();
     if (fault) {
       const half = replyPackets(reply.subarray(0, reply.length >> 1), { last: false });
+      if (fault === 'stall') proxy.stalls++;
       return fault === 'stall' ? socket.write(half) : socket.end(half);
     }
     if (Buffer.isBuffer(reply)) return socket.write(replyPackets(reply));

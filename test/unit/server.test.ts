@@ -85,12 +85,13 @@ describe('a page on another site', () => {
     [undefined, null],
     [{ origins: ['https://app.example'] }, null],
     [{ origins: [origin] }, origin],
-    [{ origins: ['*'] }, '*'],
+    [{ origins: ['*'], credentials: true }, origin],
   ])('with cors %j is allowed as %s', async ([cors, allowed]) => {
     const api = await apiWith({ cors });
     for (const method of ['OPTIONS', 'GET']) {
       const response = await api.fetch('/graphql?query={__typename}', { method, headers: { origin } });
       expect(response.headers.get('access-control-allow-origin')).toBe(allowed);
+      expect(response.headers.get('access-control-allow-credentials')).not.toBe('true');
     }
   });
 });

@@ -74,7 +74,10 @@ export class Channel {
       }
       for (const parameter of parameters ?? []) {
         const type = { int: Int, nvarchar: NVarChar, varbinary: VarBinary }[parameter.type];
-        request.addParameter(parameter.name, type, parameter.value, { length: lengthOf(parameter) });
+        // A prepared text takes its values by position.
+        request.addParameter(isHot ? '' : parameter.name, type, parameter.value, {
+          length: lengthOf(parameter),
+        });
       }
       if (isHot) link.callProcedure(request);
       else if (parameters) link.execSql(request);

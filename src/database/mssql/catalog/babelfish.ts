@@ -9,11 +9,11 @@ import type { Routine } from './library.js';
 const mayMakeNulls = /\b(LEFT|RIGHT|FULL)( OUTER)? JOIN\b|\b(OUTER APPLY|ROLLUP|CUBE|GROUPING SETS)\b/i;
 
 /**
- * Its sp_describe_first_result_set lower-cases names, guesses types and overlooks outer joins. FMTONLY has
- * the right names and types, and runs nothing when the batch is a lone SELECT.
+ * Its sp_describe_first_result_set lower-cases names, guesses types and overlooks outer joins, and its
+ * FMTONLY runs most queries. Asking for no rows gives the right names and types, and reads nothing.
  */
 export async function describeOnBabelfish(channel: Channel, query: string): Promise<Column[]> {
-  const [set] = await channel.query({ text: `SET FMTONLY ON; ${query}; SET FMTONLY OFF;` });
+  const [set] = await channel.query({ text: `SELECT TOP (0) * FROM (${query}) AS probe` });
   const described = mayMakeNulls.test(query)
     ? []
     : await describeQuery(channel, query).catch((error) =>
