@@ -1,0 +1,85 @@
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { sampleScripts } from '../src/cli/sample.js';
+import { driverConfig } from '../src/database/mssql/connection-string.js';
+import { createDatabase, kindOfUrl } from '../test/support/live.js';
+
+export const inBench = (path) => fileURLToPath(new URL(path, import.meta.url));
+
+export const serverUrl = process.env.BENCH_DATABASE_URL;
+if (!serverUrl) {
+  console.error('Set BENCH_DATABASE_URL to a server on which this login may create databases.');
+  process.exit(1);
+}
+export const kind = kindOfUrl(serverUrl);
+
+/** Makes the database procql_bench anew, with the sample and the benchmark's rows. */
+export async function createBenchDatabase() {
+  const scripts = [...(await sampleScripts(kind)), readFileSync(inBench(`schema/${kind}.sql`), 'utf8')];
+  return createDatabase(serverUrl, 'procql_bench', scripts);
+}
+
+export const procql = (...args) => [inBench('../dist/cli/main.js'), ...args];
+
+export const contenders = {
+  procql: procql('serve', '--config', inBench('contenders/procql.config.mjs')),
+  baseline: [inBench('contenders/baseline.js')],
+  floor: [inBench('contenders/floor.js')],
+  PostGraphile: [inBench('contenders/postgraphile.js')],
+};
+
+// PostGraphile needs Node 22, and it is only fair that procql then runs on the same Node.
+const needsNewerNode = kind === 'postgres' && Number.parseInt(process.versions.node, 10) < 22;
+export const node = needsNewerNode ? inBench('node_modules/node/bin/node') : process.execPath;
+
+export function startProcess([script, ...args], databaseUrl, cwd?) {
+  const env = {
+    ...process.env,
+    NODE_ENV: 'production',
+    PORT: '0',
+    HOST: '127.0.0.1',
+    DATABASE_URL: databaseUrl,
+  };
+  if (kind === 'mssql') {
+    const { server, port, database, user, password, options } = driverConfig(databaseUrl, { poolSize: 1 });
+    const { encrypt, trustServerCertificate } = options;
+    env.DRIVER_CONFIG = JSON.stringify({
+      server,
+      port,
+      database,
+      user,
+      password,
+      options: { encrypt, trustServerCertificate },
+    });
+  }
+  const execArgv = ['--import', new URL('report-usage.js', import.meta.url).href];
+  return fork(script, args, {
+    execPath: node,
+    execArgv,
+    env,
+    cwd,
+    stdio: ['ignore', 'pipe', 'inherit', 'ipc'],
+  });
+}
+
+/** Runs `work` against a server in a process of its own. */
+export async function withServer(command, databaseUrl, work, cwd?) {
+  const child = startProcess(command, databaseUrl, cwd);
+  const exited = once(child, 'exit');
+  try {
+    const url = await new Promise((resolve, reject) => {
+      child.stdout.on('data', (text) => String(text).replace(/http:\S+/, resolve));
+      exited.then(() => reject(new Error(`${command[0]} ended before it served.`)));
+    });
+    const usage = async () => {
+      child.send('usage');
+      return (await once(child, 'message'))[0];
+    };
+    return await work({ url, usage });
+  } finally {
+    child.kill();
+    await exited;
+  }
+}
