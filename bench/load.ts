@@ -36,13 +36,3 @@ export async function measure({ url, usage }, workload, { connections = 16, size
   const runs = [await run(runSeconds), await run(runSeconds), await run(runSeconds)];
   return { ...runs.sort((a, b) => a.perSecond - b.perSecond)[1], peakMb: (await usage()).peakMb };
 }
-
-export const printRow = (...cells) =>
-  console.log(
-    `| ${cells.map((cell) => (typeof cell === 'number' ? Number(cell.toPrecision(3)).toLocaleString('en') : cell)).join(' | ')} |`,
-  );
-
-export function printHead(...titles) {
-  printRow(...titles);
-  console.log(`|${'---|'.repeat(titles.length)}`);
-}

@@ -1,10 +1,13 @@
 // Loaded into each measured process, to answer the benchmark's questions about it.
-process.on('message', () => {
+process.on('message', ({ collect }) => {
+  if (collect) globalThis.gc();
   const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage();
+  const { rss, heapUsed } = process.memoryUsage();
   process.send({
     cpuMs: (userCPUTime + systemCPUTime) / 1000,
     peakMb: maxRSS / 1024,
-    mb: process.memoryUsage.rss() / 2 ** 20,
+    residentMb: rss / 2 ** 20,
+    heapMb: heapUsed / 2 ** 20,
   });
 });
 process.on('disconnect', () => process.exit());

@@ -2,8 +2,9 @@
 import { deepStrictEqual, ok } from 'node:assert';
 import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
-import { measure, printHead, printRow } from './load.js';
+import { measure } from './load.js';
 import { contenders, createBenchDatabase, kind, node, withServer } from './servers.js';
+import { printHead, printRow } from './table.js';
 import { requestOf, workloads } from './workloads.js';
 
 const names = kind === 'mssql' ? ['baseline', 'procql', 'floor'] : ['PostGraphile', 'procql'];

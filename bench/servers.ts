@@ -54,7 +54,7 @@ export function startProcess([script, ...args], databaseUrl, cwd?) {
       options: { encrypt, trustServerCertificate },
     });
   }
-  const execArgv = ['--import', new URL('report-usage.js', import.meta.url).href];
+  const execArgv = ['--expose-gc', '--import', new URL('report-usage.js', import.meta.url).href];
   return fork(script, args, {
     execPath: node,
     execArgv,
@@ -73,8 +73,8 @@ export async function withServer(command, databaseUrl, work, cwd?) {
       child.stdout.on('data', (text) => String(text).replace(/http:\S+/, resolve));
       exited.then(() => reject(new Error(`${command[0]} ended before it served.`)));
     });
-    const usage = async () => {
-      child.send('usage');
+    const usage = async (options = {}) => {
+      child.send(options);
       return (await once(child, 'message'))[0];
     };
     return await work({ url, usage });

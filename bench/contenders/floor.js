@@ -4,7 +4,10 @@ import { getCustomers, listOrders, pool, restock, serve, toCustomer } from './dr
 
 async function customersOf(rows) {
   const ids = rows.map(({ customerId }) => customerId).join();
-  const { recordset } = await pool.request().input('Ids', mssql.VarChar(8000), ids).execute('Sales.uspGetCustomersByIds');
+  const { recordset } = await pool
+    .request()
+    .input('Ids', mssql.VarChar(8000), ids)
+    .execute('Sales.uspGetCustomersByIds');
   const byId = new Map(recordset.map((row) => [row.CustomerId, toCustomer(row)]));
   return rows.map(({ customerId }) => byId.get(customerId));
 }

@@ -4,8 +4,21 @@ import { makePgService } from 'postgraphile/adaptors/pg';
 import { grafserv } from 'postgraphile/grafserv/node';
 import { PostGraphileAmberPreset } from 'postgraphile/presets/amber';
 
+// The same operations must work on every contender, so a list takes its function's name as it is.
+const plainNames = {
+  name: 'PlainNames',
+  inflection: {
+    replace: {
+      customQueryListField(_previous, _options, details) {
+        return this.customQueryField(details);
+      },
+    },
+  },
+};
+
 const instance = postgraphile({
   extends: [PostGraphileAmberPreset],
+  plugins: [plainNames],
   pgServices: [
     makePgService({ connectionString: process.env.DATABASE_URL, schemas: ['sales'], pubsub: false }),
   ],

@@ -17,3 +17,4 @@ stable language sql as $$
 $$;
 comment on function sales.usp_get_customer is E'@name customers_by_id\n@behavior -connection +list';
 comment on function sales.usp_list_orders is E'@name orders\n@behavior -connection +list -orderBy -filterBy';
+comment on function sales.usp_list_customers is '@behavior -*';

@@ -21,8 +21,8 @@ interface Batch {
 
 const retryDelaysMs = [0, 100, 400, 1600];
 
-/** Calls in a batch run in turn, so requests share one only where a call takes less than this. */
-const sharingThresholdMs = 5;
+/** Calls in a batch run in turn, so requests share one only while it is likely to take less than this. */
+const sharedTripMs = 8;
 
 /** Takes calls to one database: queues them for a connection, batches them, and retries queries. */
 export class Dispatcher {
@@ -47,14 +47,15 @@ export class Dispatcher {
 
   submit(ticket: Ticket): void {
     const { operation, identity } = ticket;
-    const isShared =
-      operation.kind === 'query' && (this.#msPerCall.get(operation) ?? Infinity) < sharingThresholdMs;
+    const room = sharedTripMs / (this.#msPerCall.get(operation) ?? Infinity);
+    const isShared = operation.kind === 'query' && room >= 2 * ticket.calls.length;
+    const capacity = Math.min(this.limits.batchSize, isShared ? Math.floor(room) : Infinity);
     const prefix = `${operation.field} ${isShared ? `=${identity.key}` : this.#tickets++} `;
     for (const call of ticket.calls) {
       let key = prefix;
       for (const value of call.args) key += value === undefined ? '-' : '+';
       let batch = this.#joinable.get(key);
-      if (!batch || batch.calls.length >= this.limits.batchSize) {
+      if (!batch || batch.calls.length >= capacity) {
         if (this.#queueIsFull()) {
           ticket.giveUp(
             limitExceeded(this.fail, 'queue', this.limits.queue, 'Too many calls wait for the database'),
@@ -137,6 +138,7 @@ export class Dispatcher {
         calls: calls.map(({ args }) => args),
         context: identity.sessionContext,
         limits: this.limits,
+        countsRows: operation.payload !== undefined,
       };
       const outcomes = await this.#send(connection, operation, trip, calls);
       let settled = true;

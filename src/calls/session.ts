@@ -14,6 +14,9 @@ import { Ticket } from './ticket.js';
 
 const sessionKey = Symbol('procql session');
 
+/** A cancel costs its connection, so a query that nobody waits for has this long to end by itself. */
+const graceMs = 1000;
+
 /** One request's calls: its identity, its loaders, and what it has spent of its limits. */
 export class Session {
   /** Errors that go beside a field's data. Only a server that adds them to its reply sets this. */
@@ -84,8 +87,12 @@ export class Session {
 
   /** The client has gone. Its queries are cancelled; a mutation under way is left to finish. */
   abandon(): void {
-    this.#abandoned = new GraphQLError('The client went away.');
-    for (const ticket of this.#queries) ticket.giveUp(this.#abandoned);
+    const error = new GraphQLError('The client went away.');
+    this.#abandoned = error;
+    for (const ticket of this.#queries) {
+      if (ticket.calls.some((call) => call.sent)) setTimeout(() => ticket.giveUp(error), graceMs).unref();
+      else ticket.giveUp(error);
+    }
   }
 
   #admit(operation: Operation): void {

@@ -30,6 +30,13 @@ export class SetReader {
 
   /** Sets each field's value on `data`. A set that no field expects is left out. */
   read(sets: SentSet[], data: Row, drift: Drift): void {
+    const [only] = sets;
+    const [best] = only && sets.length === 1 && this.fields.length === 1 ? this.#fitsOf(only.columns) : [];
+    // By far the commonest case, and it comes once for each key of a batch.
+    if (only && best?.score === 2) {
+      data[best.field.field] = valueFrom(best.field, [{ fit: best, set: only }], drift);
+      return;
+    }
     const placed = new Map<SetField, { fit: Fit; set: SentSet }[]>();
     let unplaced = sets;
     for (const least of [2, 1, 0.5]) {

@@ -55,6 +55,8 @@ export interface Trip {
   /** Set for the session before the first call. Null clears a key. */
   context: SessionContext;
   limits: SizeLimits;
+  /** Without this, outcomes may lack `rowsAffected`. */
+  countsRows?: boolean;
 }
 
 export type SessionContext = [key: string, value: string | null][];

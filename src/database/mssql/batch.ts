@@ -26,7 +26,8 @@ export function canLoop({ parameters, changesSession }: Procedure): boolean {
   return !changesSession && !parameters.some(({ table }) => table);
 }
 
-export function requestFor({ procedure, calls, context }: Trip, countsCodePoints: boolean): Request {
+export function requestFor(trip: Trip, countsCodePoints: boolean): Request {
+  const { procedure, calls, context, countsRows } = trip;
   const [first = []] = calls;
   const passed = procedure.parameters.flatMap((parameter, position) =>
     parameter.output || first[position] !== undefined ? { ...parameter, position } : [],
@@ -56,8 +57,8 @@ export function requestFor({ procedure, calls, context }: Trip, countsCodePoints
   if (isLoop || fills.length > 0) parameters.push(...packing.parameters());
 
   const known = texts.get(procedure) ?? new Map<string, string>();
-  const key = `${isLoop} ${context.length} ${passed.map(({ position }) => position)} ${fills}`;
-  const text = known.get(key) ?? batchText(procedure, passed, context.length, isLoop, fills);
+  const key = `${isLoop} ${countsRows} ${context.length} ${passed.map(({ position }) => position)} ${fills}`;
+  const text = known.get(key) ?? batchText(trip, passed, fills);
   if (known.size < 100) texts.set(procedure, known.set(key, text));
   return { text, parameters, recurs: true };
 }
@@ -107,11 +108,9 @@ FROM places ORDER BY place OPTION (MAXRECURSION 0);`;
   });
 }
 
-function batchText(procedure: Procedure, passed: Passed[], claims: number, isLoop: boolean, fills: string[]) {
-  const setClaims = Array.from(
-    { length: claims },
-    (_, at) => `EXEC sys.sp_set_session_context @key${at}, @claim${at};`,
-  );
+function batchText({ procedure, calls, context, countsRows }: Trip, passed: Passed[], fills: string[]) {
+  const isLoop = calls.length > 1;
+  const setClaims = context.map((_, at) => `EXEC sys.sp_set_session_context @key${at}, @claim${at};`);
   const assignments = passed.flatMap(({ position, type, table }, cell) => {
     if (table) return [];
     const value = isLoop
@@ -120,18 +119,17 @@ function batchText(procedure: Procedure, passed: Passed[], claims: number, isLoo
     return `SET @v${position} = ${value};`;
   });
   const outputs = passed.flatMap(({ position, output }) => (output ? `, @v${position}` : []));
+  const statement = callStatement(procedure, passed);
   // NOCOUNT keeps the counts of our own statements out of the procedure's.
   const call = [
     ...assignments,
-    'SET NOCOUNT OFF;',
-    callStatement(procedure, passed),
-    'SET NOCOUNT ON;',
+    countsRows ? `SET NOCOUNT OFF; ${statement} SET NOCOUNT ON;` : statement,
     `SELECT @returned AS ${marker}, @@TRANCOUNT${outputs.join('')};`,
   ];
   return [
     'SET NOCOUNT ON;',
     // Some failures to set a key would let the batch go on, under the last caller's identity.
-    ...(claims > 0 ? ['BEGIN TRY', ...setClaims, 'END TRY BEGIN CATCH THROW; END CATCH;'] : []),
+    ...(context.length > 0 ? ['BEGIN TRY', ...setClaims, 'END TRY BEGIN CATCH THROW; END CATCH;'] : []),
     'DECLARE @returned int;',
     ...passed.map(
       ({ position, type, table }) =>

@@ -61,12 +61,20 @@ export function decimal(scale: number): Decode {
 const secondsPerDay = 86_400;
 const daysBefore1900 = 693_595;
 const daysBefore1970 = 719_162;
-const pad = (number: number) => (number < 10 ? `0${number}` : `${number}`);
+const twoDigits = Array.from({ length: 100 }, (_, number) => String(number).padStart(2, '0'));
+const pad = (number: number) => twoDigits[number];
+
+/** Rows often share their dates, and making one is the slowest part of reading a row. */
+const recentDates = new Array<{ days: number; text: string }>(1024);
 
 /** `days` counts from 0001-01-01. */
 function printDate(days: number): string {
+  const known = recentDates[days % 1024];
+  if (known?.days === days) return known.text;
   const day = new Date((days - daysBefore1970) * secondsPerDay * 1000);
-  return `${String(day.getUTCFullYear()).padStart(4, '0')}-${pad(day.getUTCMonth() + 1)}-${pad(day.getUTCDate())}`;
+  const text = `${String(day.getUTCFullYear()).padStart(4, '0')}-${pad(day.getUTCMonth() + 1)}-${pad(day.getUTCDate())}`;
+  recentDates[days % 1024] = { days, text };
+  return text;
 }
 
 /** `ticks` counts from midnight, in steps of the last of `scale` decimal places. */

@@ -1,0 +1,127 @@
+// `npm run soak`: mixed operations from many identities, through a proxy that breaks connections.
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { driverConfig } from '../src/database/mssql/connection-string.js';
+import { createDatabase, mssqlUrl, runTsql } from '../test/support/live.js';
+import { liveUpstream, startProxy } from '../test/support/proxy.js';
+import { auth, tokenFor } from '../test/support/tokens.js';
+import { inBench, procql, serverUrl, withServer } from './servers.js';
+
+const [operations, identities, clients] = [10_000, 50, 16];
+const database = await createDatabase(serverUrl, 'procql_soak', [
+  readFileSync(inBench('schema/soak.sql'), 'utf8'),
+]);
+const folder = mkdtempSync(join(tmpdir(), 'procql-'));
+const config = {
+  include: ['dbo.*'],
+  procedures: { WriteAtomically: { transaction: true } },
+  auth: { ...auth, sessionContext: { owner: 'sub' } },
+  database: { poolSize: 4 },
+  limits: { timeoutMs: 5000 },
+  logLevel: 'silent',
+};
+writeFileSync(join(folder, 'procedures.config.mjs'), `export default ${JSON.stringify(config)};`);
+
+const write = (field, misdeed?) => (id) =>
+  `mutation { done: ${field}(id: ${id}, misdeed: ${misdeed ? `"${misdeed}"` : null}) { returnCode } }`;
+const mix = fc.oneof(
+  ...[
+    [
+      500,
+      (id) =>
+        `{ a: look(id: ${id}) { ...row } b: look(id: ${id + 1}) { ...row } } fragment row on LookRow { id owner transactions }`,
+    ],
+    [330, write('write')],
+    [100, write('writeAtomically')],
+    [30, write('writeAtomically', 'raise')],
+    [19, write('write', 'leaveOpen')],
+    [19, write('write', 'throwOpen')],
+    [2, () => '{ impersonate { returnCode } }'],
+  ].map(([weight, query]) => ({ weight, arbitrary: fc.constant(query) })),
+);
+const script = fc
+  .sample(fc.tuple(mix, fc.noBias(fc.nat(identities - 1))), { seed: 1, numRuns: operations })
+  .entries();
+const tokens = await Promise.all(
+  Array.from({ length: identities }, (_, at) => tokenFor({ sub: `user${at}` })),
+);
+
+const counts = { faults: 0, outages: 0, reads: 0, acknowledged: 0, refused: 0, unknown: 0 };
+const faults = {
+  lost: 0,
+  repeated: 0,
+  refusedYetWritten: 0,
+  wrongIdentity: 0,
+  inheritedTransaction: 0,
+  openAtEnd: 0,
+};
+const writes = new Map();
+const heapMb = [];
+const wire = await startProxy(() => liveUpstream(driverConfig(database, { poolSize: 1 })));
+
+function breakEverySoOften() {
+  const kinds = ['cutBefore', 'cutDuring', 'cutAfter', 'stall'];
+  let requests = 0;
+  wire.faultFor = () => (++requests % 150 === 0 ? kinds[counts.faults++ % kinds.length] : undefined);
+}
+
+function startOutage() {
+  counts.outages++;
+  wire.refusing = true;
+  wire.cutAll();
+  setTimeout(() => Object.assign(wire, { refusing: false }), 1000);
+}
+
+async function client({ url, usage }) {
+  for (const [id, [queryFor, identity]] of script) {
+    if (id % 2000 === 1999) heapMb.push(Math.round((await usage({ collect: true })).heapMb));
+    if (id % 3000 === 2500) startOutage();
+    const [query, owner] = [queryFor(id), `user${identity}`];
+    const headers = { 'content-type': 'application/json', authorization: `Bearer ${tokens[identity]}` };
+    const { data, errors } = await (
+      await fetch(url, { method: 'POST', headers, body: JSON.stringify({ query }) })
+    ).json();
+    if (query.startsWith('mutation')) {
+      const outcome = !errors
+        ? 'acknowledged'
+        : errors.some((it) => it.extensions.outcome)
+          ? 'unknown'
+          : 'refused';
+      counts[outcome]++;
+      writes.set(id, { owner, outcome });
+    }
+    for (const [offset, [row] = []] of [data.a ?? undefined, data.b ?? undefined].entries()) {
+      if (!row) continue;
+      counts.reads++;
+      if (row.owner !== owner || row.id !== id + offset) faults.wrongIdentity++;
+      if (row.transactions !== 0) faults.inheritedTransaction++;
+    }
+  }
+}
+
+const start = performance.now();
+const soak = async (server) => {
+  breakEverySoOften();
+  await Promise.all(Array.from({ length: clients }, () => client(server)));
+  const open =
+    'SELECT COUNT(*) FROM sys.dm_exec_sessions WHERE open_transaction_count > 0 AND session_id <> @@SPID';
+  faults.openAtEnd = (await runTsql(database, open))[0].rows[0][0];
+};
+await withServer(procql('serve'), mssqlUrl(database, 'procql_soak', wire.port), soak, folder);
+await wire.close();
+rmSync(folder, { recursive: true });
+
+const [{ rows }] = await runTsql(database, 'SELECT Id, MIN(Owner), COUNT(*) FROM dbo.Entry GROUP BY Id');
+const stored = new Map(rows.map(([id, owner, times]) => [id, { owner, times }]));
+for (const [id, { owner, outcome }] of writes) {
+  const entry = stored.get(id);
+  if (!entry && outcome === 'acknowledged') faults.lost++;
+  if (entry && outcome === 'refused') faults.refusedYetWritten++;
+  if (entry?.times > 1) faults.repeated++;
+  if (entry && entry.owner !== owner) faults.wrongIdentity++;
+}
+console.log({ seconds: Math.round((performance.now() - start) / 1000), ...counts, heapMb }, faults);
+const isSound = Object.values(faults).every((count) => count === 0) && heapMb.at(-1) < 1.25 * heapMb[0];
+process.exitCode = isSound && counts.acknowledged > 0 ? 0 : 1;
