@@ -14,6 +14,8 @@ export interface DeclaredParameter {
   name: string;
   /** The default's value as text, null for NULL, and undefined where there is no default. */
   default?: string | null;
+  /** The default is something like `@@SERVERNAME`, whose value only the server knows. */
+  hasComputedDefault?: boolean;
 }
 
 const kinds = keywords('PROC PROCEDURE FUNCTION');
@@ -51,6 +53,7 @@ function readParameter(tokens: Token[]): DeclaredParameter {
   if (equals < 0) return { name: first.text };
   const literal = tokens.slice(equals + 1).filter((token) => !afterDefault.has(token.key));
   if (literal[0]?.key === 'NULL') return { name: first.text, default: null };
+  if (literal[0]?.kind === 'variable') return { name: first.text, default: null, hasComputedDefault: true };
   const textOf = ({ kind, text }: Token) => (kind === 'number' ? text.replace('$', '') : text);
   return { name: first.text, default: literal.map(textOf).join('') };
 }

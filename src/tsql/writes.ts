@@ -8,7 +8,8 @@ const harmless = keywords(`
   RETURN REVERT ROLLBACK SAVE SELECT SET THROW WAITFOR WHILE`);
 const changes = keywords('INSERT UPDATE DELETE MERGE');
 const definitions = keywords('CREATE ALTER DROP TRUNCATE');
-const beforeTarget = keywords('TOP ( PERCENT INTO FROM');
+const beforeTarget = keywords('TOP ( PERCENT INTO FROM STATISTICS');
+const beforeOtherTable = keywords(', JOIN APPLY UNION');
 const remote = keywords('OPENQUERY OPENROWSET OPENDATASOURCE');
 const brokerWords = keywords('RECEIVE CONVERSATION DIALOG');
 
@@ -21,7 +22,7 @@ export function writeOf(statement: Statement): string | undefined {
     if (key === 'NEXT' && next === 'VALUE') return 'it takes a number from a sequence';
     if (remote.has(key)) return `it runs SQL elsewhere with ${key}`;
     if (brokerWords.has(key) && (verb === 'WAITFOR' || verb === 'BEGIN')) return 'it uses Service Broker';
-    if (inner && changes.has(next) && verb === 'INSERT') return `it has a nested ${next}`;
+    if (inner && changes.has(inner[0]?.key) && verb === 'INSERT') return `it has a nested ${next}`;
     // These aren't reserved, so without a semicolon they run on from the statement before.
     if ((key === 'ENABLE' || key === 'DISABLE') && next === 'TRIGGER') return `it runs ${key} TRIGGER`;
     if (key === 'INTO' && verb !== 'FETCH') {
@@ -31,7 +32,7 @@ export function writeOf(statement: Statement): string | undefined {
   }
   if (changes.has(verb)) {
     const target = targetOf(statement);
-    return isLocalTable(target) ? undefined : `it writes to ${target.join('.')}`;
+    return isLocalTable(tableBehind(target, statement)) ? undefined : `it writes to ${target.join('.')}`;
   }
   if (harmless.has(verb) || (definitions.has(verb) && definesLocalTables(tokens))) return undefined;
   return `it runs ${verb || 'a statement that is not understood'}`;
@@ -52,6 +53,15 @@ export function targetOf({ tokens, verbAt }: Statement): string[] {
       return table.parts.length ? table.parts : parts;
   }
   return parts;
+}
+
+/** A change to a CTE over one table is a change to that table. */
+function tableBehind(target: string[], { tokens, verbAt }: Statement): string[] {
+  const isTarget = ([name]: Token[]) => name?.text.toLowerCase() === target.join('.').toLowerCase();
+  const query = splitAtCommas(tokens.slice(1, verbAt)).find(isTarget)?.at(-1)?.inner ?? [];
+  const from = indexOfKey(query, 'FROM');
+  const hasOthers = query.slice(from).some(({ key }) => beforeOtherTable.has(key));
+  return from < 0 || hasOthers ? target : readName(query, from + 1).parts;
 }
 
 function definesLocalTables(tokens: Token[]): boolean {

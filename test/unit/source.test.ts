@@ -63,6 +63,9 @@ describe('writes', () => {
     'CREATE TABLE #t (a int) CREATE INDEX i ON #t (a) INSERT #t VALUES (1) TRUNCATE TABLE #t DROP TABLE #t',
     'DECLARE @t TABLE (a int) UPDATE x SET a = 1 FROM @t x JOIN dbo.Real r ON r.a = x.a',
     'SELECT a INTO #t FROM t DELETE TOP (1) FROM #t OUTPUT deleted.a INTO @log',
+    'WITH c AS (SELECT a, ROW_NUMBER() OVER (ORDER BY a, b) n FROM #t) DELETE c WHERE n > 1',
+    'WITH c AS (SELECT a FROM t WHERE b < GETDATE()) INSERT #t SELECT a FROM c',
+    'UPDATE STATISTICS #t',
   ])('this only reads: %s', (text) => expect(writesOf(text)).toEqual([]));
 
   test.for([
@@ -70,6 +73,7 @@ describe('writes', () => {
     ['DELETE #t OUTPUT deleted.a INTO dbo.Log', 'it writes to dbo.Log'],
     ['SELECT a INTO ##shared FROM t', 'it writes to ##shared'],
     ['WITH c AS (SELECT a FROM t) DELETE c', 'it writes to c'],
+    ['WITH c AS (SELECT r.a FROM #t t JOIN dbo.Real r ON 1 = 1) UPDATE c SET a = 1', 'it writes to c'],
     ['SELECT NEXT VALUE FOR dbo.Numbers', 'it takes a number from a sequence'],
     ["SELECT * FROM OPENQUERY(far, 'x')", 'it runs SQL elsewhere with OPENQUERY'],
     ['INSERT #t SELECT a FROM (DELETE t OUTPUT deleted.a) d', 'it has a nested DELETE'],

@@ -99,3 +99,10 @@ test('sizes are in characters, and MS_Description reaches a parameter', async ()
     { name: 'a', type: 'nvarchar(10)', input: 'required', description: 'A name.' },
   ]);
 });
+
+test('an in/out parameter whose default only the server knows must be given', async () => {
+  const { parameters } = await readProcedure('CREATE PROC Work @a int = @@SPID OUTPUT AS PRINT @a', {
+    'sys.all_parameters': [{ ...parameter, isOutput: true }],
+  });
+  expect(parameters).toEqual([{ name: 'a', type: 'int', input: 'required', output: true }]);
+});

@@ -66,8 +66,11 @@ function parametersOf({ parameters, source }: Routine, library: Library): Parame
     .map(({ name, type, userTypeId, isOutput, description }, at): Parameter => {
       const declared = readable?.parameters[at];
       const table = structuredClone(library.typesById.get(userTypeId)?.table);
-      const isRequired = declared && declared.default === undefined && !isOutput;
       const isIgnored = isOutput && read && !read.has(name.toLowerCase());
+      // An OUTPUT parameter is always passed, so it can have only a default that we can send for it.
+      const isRequired = isOutput
+        ? declared?.hasComputedDefault && !isIgnored
+        : declared && declared.default === undefined;
       return {
         name: (declared?.name ?? name).slice(1),
         type: table ? 'table' : type,
