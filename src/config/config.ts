@@ -1,4 +1,4 @@
-import type {} from '@pothos/core';
+import type SchemaBuilder from '@pothos/core';
 import type { ScalarName, Value } from '../catalog/values.js';
 
 /**
@@ -231,7 +231,7 @@ type Scalars = Record<'BigInt' | 'Decimal' | 'Date' | 'Time' | 'LocalDateTime' |
 type Text = { Input: string; Output: string };
 export type Row = Record<string, unknown>;
 export type SchemaTypes = { Context: Context; Scalars: Scalars; Objects: Record<string, Row> };
-export type Builder = PothosSchemaTypes.SchemaBuilder<PothosSchemaTypes.ExtendDefaultTypes<SchemaTypes>>;
+export type Builder = InstanceType<typeof SchemaBuilder<SchemaTypes>>;
 
 export interface ExtendTools {
   /** The Pothos builder, with every generated type in it by name. */

@@ -9,7 +9,7 @@ export interface ReportLine {
 }
 
 export function reportOf({ operations, skipped }: Plan): ReportLine[] {
-  const served = operations.map(({ procedure, untyped, kind, field }): ReportLine => {
+  const served = operations.map(({ procedure, untyped, kind, field, exposed }): ReportLine => {
     const name = qualifiedName(procedure);
     return untyped
       ? {
@@ -17,7 +17,11 @@ export function reportOf({ operations, skipped }: Plan): ReportLine[] {
           status: 'untyped',
           detail: `${untyped}. To type it, give it returns or sample in config.`,
         }
-      : { procedure: name, status: 'typed', detail: `${kind} ${field}` };
+      : {
+          procedure: name,
+          status: 'typed',
+          detail: exposed ? `${kind} ${field}` : `${kind} with no root field`,
+        };
   });
   return [
     ...served.filter(({ status }) => status === 'typed'),

@@ -1,8 +1,9 @@
 import { GraphQLError, type GraphQLSchema } from 'graphql';
-import { createYoga, type GraphiQLOptions, type YogaServerInstance } from 'graphql-yoga';
+import { createYoga, type YogaServerInstance } from 'graphql-yoga';
 import type { Runtime } from '../calls/runtime.js';
 import type { Config, Context } from '../config/config.js';
 import { createAuthenticator } from './auth.js';
+import { graphiqlOptions, renderGraphiQL } from './graphiql.js';
 import { useDocuments } from './use-documents.js';
 import { useExecution } from './use-execution.js';
 import { type Probes, useOperationsRoutes } from './use-operations-routes.js';
@@ -30,8 +31,7 @@ export async function createHandler(
     },
     cors: corsOptions(config),
     graphiql: graphiqlOptions(config),
-    renderGraphiQL: async (options) =>
-      (await import('@graphql-yoga/render-graphiql')).renderGraphiQL(options),
+    renderGraphiQL,
     healthCheckEndpoint: '/health/live',
     landingPage: false,
     logging: false,
@@ -57,12 +57,6 @@ function corsOptions({ cors }: Config) {
     if (cors.origins.includes(origin)) return { origin: [origin], credentials: cors.credentials ?? false };
     return cors.origins.includes('*') && { origin: '*', credentials: false };
   };
-}
-
-function graphiqlOptions({ graphiql = true, introspection = true }: Config): GraphiQLOptions | false {
-  if (!graphiql || !introspection) return false;
-  const examples = graphiql === true ? undefined : graphiql.examples;
-  return { title: 'procql', defaultTabs: examples?.map((query) => ({ query })), favicon: 'data:,' };
 }
 
 /** Only errors that were made for the client reach it. */
