@@ -50,7 +50,13 @@ export async function createDatabase(url, name, scripts) {
     await runPostgres(created, ...scripts);
     return created;
   }
-  await runTsql(mssqlUrl(url, 'master'), `DROP DATABASE IF EXISTS ${name}`);
-  await installScripts(mssqlUrl(url, name), scripts, 'Sales');
+  try {
+    await runTsql(mssqlUrl(url, 'master'), `DROP DATABASE IF EXISTS ${name}`);
+    await installScripts(mssqlUrl(url, name), scripts, 'Sales');
+  } catch (error) {
+    // Babelfish fails one of two databases that are made at the same moment.
+    if (error.message.includes('concurrently updated')) return createDatabase(url, name, scripts);
+    throw error;
+  }
   return mssqlUrl(url, name);
 }
