@@ -23,8 +23,15 @@ export default defineConfig(({ mode }) => ({
     projects: [
       project('unit', 'unit'),
       // The suite runs twice, since compiled operations must reply just as graphql-js does.
-      project('compiled', 'suite', { provide: { execution: 'compiled', isRecording: mode === 'record' } }),
-      project('interpreted', 'suite', { provide: { execution: 'interpreted' }, exclude: ['**/cli*'] }),
+      project('compiled', 'suite', {
+        isolate: false,
+        provide: { execution: 'compiled', isRecording: mode === 'record' },
+      }),
+      project('interpreted', 'suite', {
+        isolate: false,
+        provide: { execution: 'interpreted' },
+        exclude: ['**/cli*'],
+      }),
       project('browser', 'browser'),
       project('package', 'package', { testTimeout: 600_000 }),
     ],

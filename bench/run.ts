@@ -1,7 +1,9 @@
 // `npm run bench [workload…]`: procql against the servers that a team would otherwise run.
 import { deepStrictEqual, ok } from 'node:assert';
 import { execFileSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
+import { chartOf } from './chart.js';
 import { measure } from './load.js';
 import { contenders, createBenchDatabase, kind, node, withServer } from './servers.js';
 import { printHead, printRow } from './table.js';
@@ -36,21 +38,24 @@ printHead(
   'CPU a request, ms',
   'Peak memory, MB',
 );
+const results = {};
 for (const workload of chosen) {
-  let reference: number;
+  const { title } = workloads[workload];
+  results[title] = {};
   for (const name of names) {
     const { perSecond, p99Ms, cpuMs, peakMb } = await withServer(contenders[name], database, (server) =>
       measure(server, workload),
     );
-    reference ??= perSecond;
+    results[title][name] = perSecond;
     printRow(
-      name === names[0] ? workloads[workload].title : '',
+      name === names[0] ? title : '',
       name,
       perSecond,
-      (perSecond / reference).toFixed(1),
+      (perSecond / results[title][names[0]]).toFixed(1),
       p99Ms,
       cpuMs,
       peakMb,
     );
   }
 }
+if (process.env.BENCH_CHART) writeFileSync(process.env.BENCH_CHART, chartOf(results));

@@ -2,7 +2,7 @@ import { loadConfig } from '../config/load.js';
 import { openEmbedded } from '../database/open.js';
 import { createInstance } from '../instance.js';
 import { type AddressOptions, addressFrom, host } from './host.js';
-import { sampleConfigFile, sampleScripts } from './sample.js';
+import { packageRoot, sampleConfigFile, sampleScripts } from './sample.js';
 
 export async function demo(options: AddressOptions): Promise<void> {
   const address = addressFrom(options);
@@ -11,8 +11,11 @@ export async function demo(options: AddressOptions): Promise<void> {
     sampleScripts('postgres').then(openEmbedded),
   ]);
   await host(await createInstance(config, { database }), config, address);
+  const install = packageRoot.includes('node_modules')
+    ? ''
+    : `\n  npm install ${JSON.stringify(packageRoot)}`;
   console.log(`
 This is the sample shop, on embedded PostgreSQL. Open that address for GraphiQL.
-To serve your own SQL Server, run this in a folder of your own:
+To serve your own SQL Server, run this in a folder of your own:${install}
   DATABASE_URL='mssql://user:password@host:1433/database' npx procql serve --include 'dbo.*'`);
 }

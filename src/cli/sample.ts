@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import type { DatabaseKind } from '../catalog/catalog.js';
 import { readTextFile } from '../text-file.js';
 
-const packageRoot = fileURLToPath(new URL('../..', import.meta.url));
+export const packageRoot = fileURLToPath(new URL('../..', import.meta.url));
 
 export const sampleConfigFile = join(packageRoot, 'procedures.config.ts');
 
