@@ -33,6 +33,7 @@ export function onPostgres(fixtures, declare) {
     describe(title, () => {
       const db = {
         kind: 'postgres',
+        isLive: open !== openEmbedded,
         api: (config) => startApi(config, { database: db.database, catalog: db.catalog }),
       };
       beforeAll(async () => {
