@@ -4,7 +4,7 @@ import type { Limits } from '../config/config.js';
 import type { Connection, Database, Outcome, Trip } from '../database/database.js';
 import type { Operation } from '../plan/plan.js';
 import { messageOf } from '../setup-error.js';
-import { type Fail, limitExceeded } from './failure.js';
+import { type Fail, limitExceeded, unknownOutcome } from './failure.js';
 import type { Identity } from './identity.js';
 import type { Telemetry } from './telemetry.js';
 import type { Call, Ticket } from './ticket.js';
@@ -138,7 +138,7 @@ export class Dispatcher {
         calls: calls.map(({ args }) => args),
         context: identity.sessionContext,
         limits: this.limits,
-        countsRows: operation.payload !== undefined,
+        hasPayload: operation.payload !== undefined,
       };
       const outcomes = await this.#send(connection, operation, trip, calls);
       let settled = true;
@@ -196,7 +196,7 @@ export class Dispatcher {
       kind === 'mutation' && open.some((call) => call.sent)
         ? this.fail('UNAVAILABLE', 'The connection to the database was lost, so the outcome is unknown.', {
             log,
-            extensions: { outcome: 'UNKNOWN' },
+            extensions: unknownOutcome,
           })
         : this.fail('UNAVAILABLE', 'The database cannot be reached. Nothing was changed.', { log });
     for (const call of open) call.ticket.answer(call, error);

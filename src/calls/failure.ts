@@ -18,6 +18,9 @@ export interface FailureDetails {
   log?: Record<string, unknown>;
 }
 
+/** Marks the error of a mutation that may have written, which the client must not simply send again. */
+export const unknownOutcome = { outcome: 'UNKNOWN' };
+
 /** Logs a failure, and makes the error that the client sees. The two share an id. */
 export type Fail = (code: FailureCode, message: string, details?: FailureDetails) => GraphQLError;
 

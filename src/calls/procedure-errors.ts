@@ -26,7 +26,7 @@ export function typedError(error: DatabaseError, rules: ErrorRule[]): ProcedureE
   const { kind, number, severity, state } = error;
   const message = kind === 'raised' ? error.text : constraintTexts[kind];
   const facts = { number, severity, state };
-  for (const rule of kind === 'openTransaction' ? [] : rules) {
+  for (const rule of kind.endsWith('Transaction') ? [] : rules) {
     const groups = matchRule(rule, error);
     if (!groups) continue;
     const fields = Object.entries(rule.type.fields).map(([name, scalar]) => [

@@ -4,7 +4,7 @@ import type { Row } from '../config/config.js';
 import type { DatabaseError, Outcome, SentSet } from '../database/database.js';
 import { distinctNames } from '../plan/names.js';
 import type { Operation } from '../plan/plan.js';
-import { limitExceeded, withoutValues } from './failure.js';
+import { limitExceeded, unknownOutcome, withoutValues } from './failure.js';
 import { type ProcedureError, returnCodeError, typedError } from './procedure-errors.js';
 import type { Runtime } from './runtime.js';
 import { SetReader } from './sets.js';
@@ -65,11 +65,17 @@ function failureOf(
   errors: DatabaseError[],
 ) {
   const { field, kind, config } = operation;
+  // What a mutation committed before it was cut short stands.
+  const isUnknown = kind === 'mutation' && !config.transaction;
+  const doubt = isUnknown ? ', so the outcome is unknown' : '';
   if (exceeded) {
-    const isUnknown = kind === 'mutation' && !config.transaction;
-    const what = `${field} was cancelled for sending too much${isUnknown ? ', so the outcome is unknown' : ''}`;
-    const error = limitExceeded(fail, exceeded, limits[exceeded], what);
-    if (isUnknown) error.extensions.outcome = 'UNKNOWN';
+    const error = limitExceeded(
+      fail,
+      exceeded,
+      limits[exceeded],
+      `${field} was cancelled for sending too much${doubt}`,
+    );
+    if (isUnknown) Object.assign(error.extensions, unknownOutcome);
     return error;
   }
   const log = {
@@ -87,7 +93,14 @@ function failureOf(
       log,
     });
   }
-  if (has('transient')) return fail('UNAVAILABLE', `The database was too busy to finish ${field}.`, { log });
+  if (has('lostTransaction')) {
+    const message = `${field} rolled back its transaction and went on, so the outcome is unknown.`;
+    return fail('INTERNAL_SERVER_ERROR', message, { log, extensions: unknownOutcome });
+  }
+  if (has('transient')) {
+    const extensions = isUnknown ? unknownOutcome : undefined;
+    return fail('UNAVAILABLE', `The database was too busy to finish ${field}${doubt}.`, { log, extensions });
+  }
   if (has('badInput'))
     return fail('BAD_USER_INPUT', `The database refused the arguments of ${field}.`, { log });
   return fail('INTERNAL_SERVER_ERROR', `${field} failed in the database.`, { log });

@@ -5,7 +5,7 @@ import type { Arguments } from '../catalog/values.js';
 import type { Context } from '../config/config.js';
 import type { KeyBatch, Operation } from '../plan/plan.js';
 import { bindArguments } from './arguments.js';
-import { limitExceeded } from './failure.js';
+import { limitExceeded, unknownOutcome } from './failure.js';
 import { Identity } from './identity.js';
 import { bindKey, type Key, keyLoader } from './key-batch.js';
 import { type Result, readResult } from './result.js';
@@ -162,7 +162,7 @@ export class Session {
     const message = `${operation.field} took longer than ${limits.timeoutMs} ms (limits.timeoutMs)`;
     return fail('TIMEOUT', `${message}${isUnknown ? ', so the outcome is unknown' : ''}.`, {
       log: { procedure: qualifiedName(operation.procedure) },
-      extensions: isUnknown ? { outcome: 'UNKNOWN' } : undefined,
+      extensions: isUnknown ? unknownOutcome : undefined,
     });
   }
 }

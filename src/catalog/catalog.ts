@@ -32,8 +32,8 @@ export interface Procedure extends ObjectName {
   sampled?: boolean;
   /** It may execute an argument as SQL. */
   runsArgument?: boolean;
-  /** It leaves state on its connection that would reach the next caller. */
-  changesSession?: boolean;
+  /** What it may leave on its connection for the next caller. `unknown` is for SQL that can't be read. */
+  changesSession?: 'settings' | 'cursor' | 'unknown';
 }
 
 export interface Parameter {

@@ -47,7 +47,7 @@ const catalogFormat: z.ZodType<Catalog> = z.object({
       skipped: text,
       sampled: flag,
       runsArgument: flag,
-      changesSession: flag,
+      changesSession: z.enum(['settings', 'cursor', 'unknown']).optional(),
       parameters: z.array(parameter),
       resultSets: z.array(resultSet),
     }),

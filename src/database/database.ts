@@ -55,8 +55,8 @@ export interface Trip {
   /** Set for the session before the first call. Null clears a key. */
   context: SessionContext;
   limits: SizeLimits;
-  /** Without this, outcomes may lack `rowsAffected`. */
-  countsRows?: boolean;
+  /** Without this, outcomes may lack `rowsAffected` and `messages`. */
+  hasPayload?: boolean;
 }
 
 export type SessionContext = [key: string, value: string | null][];
@@ -105,7 +105,14 @@ export interface Message {
 export type ConstraintCode = 'DUPLICATE' | 'FOREIGN_KEY' | 'CHECK' | 'NOT_NULL' | 'TOO_LONG';
 
 export interface DatabaseError extends Message {
-  kind: ConstraintCode | 'raised' | 'badInput' | 'transient' | 'openTransaction' | 'system';
+  kind:
+    | ConstraintCode
+    | 'raised'
+    | 'badInput'
+    | 'transient'
+    | 'openTransaction'
+    | 'lostTransaction'
+    | 'system';
 }
 
 export interface DatabaseOptions {

@@ -1,4 +1,4 @@
-import { isLocalTable, isName, keywords, readName } from './phrases.js';
+import { isLocalTable, isName, keywords, readName, variablesIn } from './phrases.js';
 import { firstColumnAt } from './senders.js';
 import { print, quoteName, SourceError, type Token } from './tokens.js';
 
@@ -10,6 +10,14 @@ export interface Scope {
   tables: Map<string, { name: string; type: string }[] | Error>;
   /** The procedure's schema, if that holds an object of this name: a bare name is looked up there first. */
   schemaOf(name: string): string | undefined;
+  /** For a server that can't describe a query with parameters. Others would fold the NULLs, and misjudge. */
+  replacesVariables?: boolean;
+}
+
+export interface Probe {
+  text: string;
+  /** The declarations of the variables that it uses. */
+  parameters: string;
 }
 
 const beforeTable = keywords('FROM JOIN APPLY');
@@ -19,12 +27,17 @@ const notAliases = keywords(`
   UNPIVOT WHERE WITH`);
 
 /**
- * Rewrites a query so that the server can describe it on its own: each variable becomes a typed NULL,
- * and each local table a row of them.
+ * Rewrites a query so that the server can describe it on its own: each variable becomes a parameter,
+ * and each local table a row of typed NULLs.
  */
-export function probeOf(query: Token[], scope: Scope): string {
+export function probeOf(query: Token[], scope: Scope): Probe {
   const tail = query.findIndex(({ key }) => key === 'ORDER' || key === 'OPTION');
-  return print(rewrite(tail < 0 ? query : query.slice(0, tail), scope, false));
+  const tokens = rewrite(tail < 0 ? query : query.slice(0, tail), scope, false);
+  const used = [...new Set(variablesIn(tokens))].filter((name) => scope.variables.has(name));
+  return {
+    text: print(tokens),
+    parameters: used.map((name) => `${name} ${scope.variables.get(name)}`).join(', '),
+  };
 }
 
 function rewrite(tokens: Token[], scope: Scope, startsWithTable: boolean): Token[] {
@@ -52,7 +65,8 @@ function rewrite(tokens: Token[], scope: Scope, startsWithTable: boolean): Token
     else if (token.key === 'SELECT' && tokens.slice(at + 1, at + 3).some(({ key }) => key === 'TOP')) {
       write('SELECT TOP (1)');
       at = firstColumnAt(tokens, at) - 1;
-    } else if (type) {
+    } else if (type && !scope.replacesVariables) rewritten.push({ ...token, text: token.text.toLowerCase() });
+    else if (type) {
       const isCount = previous === 'OFFSET' || previous === 'NEXT' || previous === 'FIRST';
       write(isCount ? '1' : `CAST(NULL AS ${type})`);
     } else if (token.inner) {

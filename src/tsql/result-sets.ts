@@ -2,7 +2,7 @@ import type { Column, ResultSet } from '../catalog/catalog.js';
 import { arrangeSets } from './arrangement.js';
 import { executionOf, promisedSets } from './execution.js';
 import { indexOfKey, isLocalTable, isName, keywords, readName, splitAtCommas } from './phrases.js';
-import { probeOf, type Scope } from './probe.js';
+import { type Probe, probeOf, type Scope } from './probe.js';
 import { documentFormatOf, sentQuery } from './senders.js';
 import { type Statement, type Step, statementsOf } from './statements.js';
 import { print, quoteName, SourceError, type Token, tokenize } from './tokens.js';
@@ -11,7 +11,7 @@ import { declarationsOf } from './variables.js';
 /** What typing needs from the server. Each rejects with a SourceError where it has no answer. */
 export interface Describer {
   /** The columns of a SELECT, which is not run. `original` is the same query as the author wrote it. */
-  describe(probe: string, original: Token[]): Promise<Column[]>;
+  describe(probe: Probe, original: Token[]): Promise<Column[]>;
   setsOfCallee(name: string[], scope: Scope): Promise<ResultSet[]>;
   /** The columns of a table type, if the name is one. */
   tableType(name: string[]): Column[] | undefined;

@@ -33,7 +33,9 @@ export function readSource(definition: string, quotedIdentifiers = true): Source
 
   const start = tokens[end]?.key === ';' ? end + 2 : end;
   const endsParameters = (token: Token, at: number) =>
-    at >= start && afterParameters.has(token.key) && tokens[at - 1]?.kind !== 'variable';
+    at >= start &&
+    afterParameters.has(token.key) &&
+    (tokens[at - 1]?.kind !== 'variable' || tokens[at - 2]?.key === '=');
   const list = tokens[start]?.inner ?? tokens.slice(start, tokens.findIndex(endsParameters));
   const parameters = splitAtCommas(list).map(readParameter);
 

@@ -150,6 +150,25 @@ onTsql(['calls'], (db) => {
     expect(await state(api)).toEqual({ notes: notes + 1, transactions: 0 });
   });
 
+  test('a procedure that rolls the transaction back and reports nothing has an unknown outcome', async () => {
+    const api = await db.api({ ...config, procedures: { WriteThenComplain: { transaction: true } } });
+    const { errors } = await api.run(
+      'mutation { writeThenComplain(id: 23, complain: false, rollBack: true) { returnCode } }',
+    );
+    expect(errors).toMatchObject([{ extensions: { code: 'INTERNAL_SERVER_ERROR', outcome: 'UNKNOWN' } }]);
+  });
+
+  test('a procedure does not run when the server refuses its table', async () => {
+    const api = await db.api(config);
+    const before = await state(api);
+    expect(
+      await api.data('mutation { noteCount(ids: [{ id: 1 }, { id: -1 }]) { returnCode errors { code } } }'),
+    ).toEqual({
+      noteCount: { returnCode: null, errors: [{ code: 'CHECK' }] },
+    });
+    expect(await state(api)).toEqual(before);
+  });
+
   test('without `transaction`, writes before RAISERROR stand, and the call is one request', async () => {
     const api = await db.api(config);
     const { notes } = await state(api);

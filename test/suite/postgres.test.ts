@@ -23,6 +23,18 @@ onPostgres(['postgres'], (db) => {
     ]);
   });
 
+  test("a value that a parameter's domain would round is refused", async () => {
+    const reply = await (await db.api(config)).run('{ a: priced(price: "1.01") b: priced(price: "1.005") }');
+    expect([reply.data, codesOf(reply)]).toEqual([{ a: '1.01', b: null }, ['BAD_USER_INPUT']]);
+  });
+
+  test('a batch with notices is not run again where nobody can see them', async () => {
+    expect(await (await db.api(config)).data('{ a: chatty(id: 1) b: chatty(id: 2) }')).toEqual({
+      a: 1,
+      b: 2,
+    });
+  });
+
   test('a system error, or a value that GraphQL cannot hold, fails its own field', async () => {
     const api = await db.api(config);
     const reply = await api.run('{ a: divide(by: 0) b: divide(by: 5) endless }');

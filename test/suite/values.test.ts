@@ -94,7 +94,7 @@ onEveryDatabase(['values'], (db) => {
       { label: null, amount: null, bytes: null },
       { label: '', amount: '-1.0000000000', bytes: '' },
     ];
-    for (const entries of [rows, rows.toReversed(), []]) {
+    for (const entries of [rows, rows.toReversed(), [], Array(200).fill(rows.slice(1)).flat()]) {
       expect(await api.data(query, { entries })).toEqual({ echoEntries: entries });
     }
   });
@@ -122,6 +122,7 @@ onEveryDatabase(['values'], (db) => {
       'echoTimes(legacy: "2024-01-02T03:04:05.001")',
       'echoTimes(coarse: "2024-01-02T03:04:05")',
       'echoTimes(stamp: "2024-01-02T03:04:05Z")',
+      'echoTimes(zoned: "0001-01-01T00:00:00+05:00")',
       'echoTimes(day: "2023-02-29")',
       'echoTexts(code: "123456")',
       'echoTexts(code: "東京")',

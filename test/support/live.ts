@@ -40,6 +40,8 @@ export async function runPostgres(url, ...scripts) {
 /** Replaces the database of this name with one that has run the scripts, and returns its URL. */
 export async function createDatabase(url, name, scripts) {
   if (kindOfUrl(url) === 'postgres') {
+    // A Babelfish server can play both parts, and its two kinds of database share their names.
+    name += '_pg';
     await runPostgres(
       url,
       `drop database if exists ${name} with (force)`,

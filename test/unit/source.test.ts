@@ -6,7 +6,7 @@ import { readSource } from '../../src/tsql/source.js';
 import { statementsOf } from '../../src/tsql/statements.js';
 import { SourceError } from '../../src/tsql/tokens.js';
 import { reachesDynamicSql, readBeforeSet } from '../../src/tsql/variables.js';
-import { changesSession, writeOf } from '../../src/tsql/writes.js';
+import { sessionChangeOf, writeOf } from '../../src/tsql/writes.js';
 import { forAll } from '../support/properties.js';
 
 const bodyOf = (text) => readSource(`CREATE PROC p AS ${text}`).body;
@@ -81,9 +81,22 @@ describe('writes', () => {
     ['PRINT 1 DISABLE TRIGGER ALL ON t', 'it runs DISABLE TRIGGER'],
   ])('this writes: %s', ([text, why]) => expect(writesOf(text)).toEqual([why]));
 
-  test('settings that outlive a call are noticed', () => {
-    const text = "SET NOCOUNT ON SET CONTEXT_INFO 0x1 EXEC sp_set_session_context 'a', 1";
-    expect(statements(text).map(changesSession)).toEqual([false, true, true]);
+  test.for([
+    ['SET NOCOUNT ON', undefined],
+    ['SET CONTEXT_INFO 0x1', 'settings'],
+    ["EXEC sp_set_session_context 'a', 1", 'settings'],
+    ['DECLARE c CURSOR FOR SELECT a FROM t', 'cursor'],
+    ['DECLARE c CURSOR LOCAL FOR SELECT a FROM t', undefined],
+    ['DECLARE @c CURSOR', undefined],
+  ])('what outlives the call: %s', ([text, change]) =>
+    expect(statements(text).map(sessionChangeOf)).toEqual([change]),
+  );
+
+  test('a default that is a variable does not hide the start of the body', () => {
+    const { body } = readSource(
+      'CREATE PROC p @a int = @@SPID AS DELETE t; WITH c AS (SELECT 1 a) SELECT * FROM c',
+    );
+    expect(writeOf(body[0])).toBe('it writes to t');
   });
 });
 

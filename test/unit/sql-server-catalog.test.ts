@@ -56,9 +56,9 @@ test('where that gives up on a temp table, the statement is described alone', as
   );
   expect(resultSets).toEqual([{ columns: [{ name: 'Id', type: 'int', nullable: true }] }]);
   expect(wire.requests.at(-1)).toContain(
-    'SELECT Id FROM (SELECT CAST(NULL AS int) AS [Id]) AS [#t] WHERE Id = CAST(NULL AS int)',
+    'SELECT Id FROM (SELECT CAST(NULL AS int) AS [Id]) AS [#t] WHERE Id = @a',
   );
-  expect(wire.count('FMTONLY')).toBe(0);
+  expect(wire.requests.at(-1)).toMatch(/@a int$/);
 });
 
 test('a broken procedure is untyped, with the reason', async () => {
@@ -74,6 +74,7 @@ test('without its source, a procedure is an untyped mutation whose parameters ar
     await readProcedure(null, { 'sys.all_parameters': [{ ...parameter, isOutput: true }] }),
   ).toMatchObject({
     writes: why,
+    changesSession: 'unknown',
     untyped: why,
     parameters: [{ name: 'a', input: 'optional', output: true }],
   });

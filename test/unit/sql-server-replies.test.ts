@@ -139,7 +139,8 @@ test.for([1205, 40613])('after error %i a query is made again, and a mutation is
   expect(await reader.data('{ work { id } }')).toEqual({ work: [{ id: 3 }] });
 
   const writer = await apiFor(catalogOf({ id: 'int' }, { writes: 'it writes' }), failingTwice(0));
-  expect(codesOf(await writer.run('mutation { work { returnCode } }'))).toEqual(['UNAVAILABLE']);
+  const { errors } = await writer.run('mutation { work { returnCode } }');
+  expect(errors).toMatchObject([{ extensions: { code: 'UNAVAILABLE', outcome: 'UNKNOWN' } }]);
   expect(writer.wire.count('Work')).toBe(1);
 });
 
@@ -154,4 +155,18 @@ test('error 266 is followed by a rollback before the client hears of it', async 
     'work left a transaction open, so its work was rolled back.',
   ]);
   expect(api.wire.count('ROLLBACK')).toBe(1);
+});
+
+test.for([
+  [{}, false],
+  [{ changesSession: 'cursor' }, true],
+  [{ changesSession: 'unknown' }, true],
+])('whether a connection is reset after a procedure with %j', async ([facts, isReset]) => {
+  const api = await apiFor(catalogOf({ id: 'int' }, facts), (request) =>
+    request.includes('Work') ? [resultSet({ id: 1 }), returned(request)] : [],
+  );
+  await api.data('{ work { id } }');
+  await api.runtime.primary.drain();
+  // The driver follows a reset with its settings.
+  expect(api.wire.requests.at(-1).includes('set ansi_nulls')).toBe(isReset);
 });

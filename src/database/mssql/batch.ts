@@ -1,12 +1,13 @@
 // A procedure is never called by plain RPC: the driver would round its arguments. Each call is a small
 // batch that casts text into typed variables, runs EXEC, and selects a marker row with the outputs.
 import { randomBytes } from 'node:crypto';
-import type { ObjectName, Parameter, Procedure, TableType } from '../../catalog/catalog.js';
+import type { ObjectName, Parameter, Procedure } from '../../catalog/catalog.js';
 import type { Arguments, TableValue, Value } from '../../catalog/values.js';
 import { quoteName } from '../../tsql/tokens.js';
 import type { Trip } from '../database.js';
 import type { Bound, Request } from './channel.js';
 import { cellSize, decodeSql, encode, Packing, unpackSql } from './packing.js';
+import { insertsFor } from './table-parameter.js';
 import { scalarOf, variableType } from './types.js';
 
 /** The name of the marker row's first column. It is random, so no procedure's result can have it. */
@@ -21,18 +22,20 @@ interface Passed extends Parameter {
 
 const texts = new WeakMap<Procedure, Map<string, string>>();
 
+/** Many errors end only their own statement, and the procedure must not run without its arguments. */
+const orStop = (statement: string) => `${statement} IF @@ERROR <> 0 RETURN;`;
+
 /** Whether several calls can run in one loop. A table variable can't be declared anew for each. */
 export function canLoop({ parameters, changesSession }: Procedure): boolean {
-  return !changesSession && !parameters.some(({ table }) => table);
+  return (changesSession ?? 'unknown') === 'unknown' && !parameters.some(({ table }) => table);
 }
 
 export function requestFor(trip: Trip, countsCodePoints: boolean): Request {
-  const { procedure, calls, context, countsRows } = trip;
+  const { procedure, calls, context, hasPayload } = trip;
   const [first = []] = calls;
   const passed = procedure.parameters.flatMap((parameter, position) =>
     parameter.output || first[position] !== undefined ? { ...parameter, position } : [],
   );
-  const packing = new Packing(countsCodePoints);
   const parameters = context.flatMap(([key, value], at): Bound[] => [
     { name: `key${at}`, type: 'nvarchar', value: key },
     { name: `claim${at}`, type: 'nvarchar', value },
@@ -41,26 +44,29 @@ export function requestFor(trip: Trip, countsCodePoints: boolean): Request {
   const fills: string[] = [];
 
   if (isLoop) {
+    const packing = new Packing(countsCodePoints);
     for (const args of calls) for (const parameter of passed) packing.add(encodeArgument(parameter, args));
-    parameters.push({ name: 'calls', type: 'int', value: calls.length });
+    parameters.push({ name: 'calls', type: 'int', value: calls.length }, ...packing.parameters());
   } else {
     for (const parameter of passed) {
       const { position, table, type } = parameter;
-      if (table)
-        fills.push(...fillTable(position, table, first[position] as TableValue, packing, parameters));
-      else {
+      if (table) {
+        const inserts = insertsFor(position, table, first[position] as TableValue, countsCodePoints);
+        fills.push(...inserts.statements.map(orStop));
+        parameters.push(...inserts.parameters);
+      } else {
         const carrier = scalarOf(type) === 'Base64' ? 'varbinary' : 'nvarchar';
         parameters.push({ name: `a${position}`, type: carrier, value: encodeArgument(parameter, first) });
       }
     }
   }
-  if (isLoop || fills.length > 0) parameters.push(...packing.parameters());
 
   const known = texts.get(procedure) ?? new Map<string, string>();
-  const key = `${isLoop} ${countsRows} ${context.length} ${passed.map(({ position }) => position)} ${fills}`;
+  const key = `${isLoop} ${hasPayload} ${context.length} ${passed.map(({ position }) => position)} ${fills}`;
   const text = known.get(key) ?? batchText(trip, passed, fills);
-  if (known.size < 100) texts.set(procedure, known.set(key, text));
-  return { text, parameters, recurs: true };
+  const recurs = fills.length <= passed.length;
+  if (recurs && known.size < 100) texts.set(procedure, known.set(key, text));
+  return { text, parameters, recurs };
 }
 
 /** An OUTPUT parameter has to be passed for its result to come back, so its default is sent for it. */
@@ -71,44 +77,7 @@ function encodeArgument({ position, type, default: literal }: Passed, args: Argu
   return scalarOf(type) === 'JSON' ? encode(JSON.stringify(literal), type) : literal;
 }
 
-/** Rows that leave out the same columns, to take their defaults, go in with one INSERT. */
-function fillTable(
-  position: number,
-  table: TableType,
-  rows: TableValue,
-  packing: Packing,
-  bound: Bound[],
-): string[] {
-  const groups: { columns: number[]; rows: TableValue }[] = [];
-  // An identity column numbers the rows, so then they must keep their order.
-  const keepsOrder = table.columns.some(({ generated }) => generated);
-  for (const row of rows) {
-    const columns = table.columns.flatMap(({ generated, hasDefault }, at) =>
-      generated || (hasDefault && row[at] === undefined) ? [] : at,
-    );
-    const group = (keepsOrder ? groups.slice(-1) : groups).find((it) => `${it.columns}` === `${columns}`);
-    if (!group?.rows.push(row) || columns.length === 0) groups.push({ columns, rows: [row] });
-  }
-
-  return groups.map((group, at) => {
-    if (group.columns.length === 0) return `INSERT @v${position} DEFAULT VALUES;`;
-    const columns = group.columns.flatMap((index) => table.columns.slice(index, index + 1));
-    const [start, end] = [`start${position}_${at}`, `end${position}_${at}`];
-    bound.push({ name: start, type: 'int', value: packing.position });
-    for (const row of group.rows) {
-      for (const index of group.columns)
-        packing.add(encode(row[index] ?? null, table.columns[index]?.type ?? ''));
-    }
-    bound.push({ name: end, type: 'int', value: packing.position });
-    const next = `place + ${columns.length * cellSize}`;
-    return `WITH places (place) AS (SELECT @${start} UNION ALL SELECT ${next} FROM places WHERE ${next} < @${end})
-INSERT @v${position} (${columns.map(({ name }) => quoteName(name)).join(', ')})
-SELECT ${columns.map(({ type }, cell) => unpackSql('place', cell, type)).join(', ')}
-FROM places ORDER BY place OPTION (MAXRECURSION 0);`;
-  });
-}
-
-function batchText({ procedure, calls, context, countsRows }: Trip, passed: Passed[], fills: string[]) {
+function batchText({ procedure, calls, context, hasPayload }: Trip, passed: Passed[], fills: string[]) {
   const isLoop = calls.length > 1;
   const setClaims = context.map((_, at) => `EXEC sys.sp_set_session_context @key${at}, @claim${at};`);
   const assignments = passed.flatMap(({ position, type, table }, cell) => {
@@ -116,14 +85,14 @@ function batchText({ procedure, calls, context, countsRows }: Trip, passed: Pass
     const value = isLoop
       ? unpackSql(`@call * ${passed.length * cellSize} + 1`, cell, type)
       : decodeSql(`@a${position}`, type);
-    return `SET @v${position} = ${value};`;
+    return orStop(`SET @v${position} = ${value};`);
   });
   const outputs = passed.flatMap(({ position, output }) => (output ? `, @v${position}` : []));
   const statement = callStatement(procedure, passed);
   // NOCOUNT keeps the counts of our own statements out of the procedure's.
   const call = [
     ...assignments,
-    countsRows ? `SET NOCOUNT OFF; ${statement} SET NOCOUNT ON;` : statement,
+    hasPayload ? `SET NOCOUNT OFF; ${statement} SET NOCOUNT ON;` : statement,
     `SELECT @returned AS ${marker}, @@TRANCOUNT${outputs.join('')};`,
   ];
   return [

@@ -2,14 +2,19 @@ import type { Connection, DatabaseError, Message, Outcome, Trip } from '../datab
 import { canLoop, requestFor } from './batch.js';
 import { ServerError } from './channel.js';
 import { Collector } from './collector.js';
-import { toDatabaseError } from './errors.js';
+import { openTransaction, toDatabaseError } from './errors.js';
 import type { Lease } from './pool.js';
 
 /** Ours is opened twice, so that a COMMIT too many in a procedure commits nothing. */
 const transactionDepth = 2;
 
+const hasSystemError = ({ errors }: Outcome) =>
+  errors.some(({ kind }) => kind === 'system' || kind === 'transient');
+
 export class MssqlConnection implements Connection {
   #inTransaction = false;
+  /** The procedure rolled ours back. */
+  #lostTransaction = false;
   /** The session may hold a transaction, a cursor or a setting of the last call's. */
   #dirty = false;
   /** Its state is not known, so it is closed, which makes the server roll back. */
@@ -33,15 +38,15 @@ export class MssqlConnection implements Connection {
 
     const outcomes = collector.outcomes();
     const unfinished = outcomes.filter(({ returnCode }) => returnCode === null);
+    const mayHoldTransaction = unfinished.length > 0 || collector.changedTransactions;
+    this.#lostTransaction = collector.changedTransactions;
     this.#dirty ||=
-      unfinished.length > 0 || collector.changedTransactions || Boolean(procedure.changesSession);
+      mayHoldTransaction || procedure.changesSession !== undefined || outcomes.some(hasSystemError);
     // The cause may lie in the session itself, and a reset leaves SESSION_CONTEXT on Babelfish.
-    this.#spoiled ||= unfinished.some(({ errors }) =>
-      errors.some(({ kind }) => kind === 'system' || kind === 'transient'),
-    );
-    this.#spoiled ||= server.isBabelfish && Boolean(procedure.changesSession);
+    this.#spoiled ||= unfinished.some(hasSystemError);
+    this.#spoiled ||= server.isBabelfish && procedure.changesSession === 'settings';
     // The client is about to be told that the work was undone, so it is undone first.
-    if (this.#dirty && !this.#inTransaction) await this.rollback().catch(() => {});
+    if (mayHoldTransaction && !this.#inTransaction) await this.rollback().catch(() => {});
     return outcomes;
   }
 
@@ -51,6 +56,7 @@ export class MssqlConnection implements Connection {
   }
 
   async commit(): Promise<DatabaseError | undefined> {
+    if (this.#lostTransaction) return { ...openTransaction, kind: 'lostTransaction' };
     try {
       await this.#execute('COMMIT;'.repeat(transactionDepth));
       this.#inTransaction = false;

@@ -66,19 +66,24 @@ export class Packing {
     }
   }
 
-  parameters(): Bound[] {
+  /** `suffix` ends their names, where a batch has several packings. */
+  parameters(suffix = ''): Bound[] {
     return [
-      { name: 'cells', type: 'varbinary', value: Buffer.from(Int32Array.from(this.#places).buffer).swap32() },
-      { name: 'text', type: 'nvarchar', value: this.#text },
-      { name: 'bytes', type: 'varbinary', value: Buffer.concat(this.#bytes) },
+      {
+        name: `cells${suffix}`,
+        type: 'varbinary',
+        value: Buffer.from(Int32Array.from(this.#places).buffer).swap32(),
+      },
+      { name: `text${suffix}`, type: 'nvarchar', value: this.#text },
+      { name: `bytes${suffix}`, type: 'varbinary', value: Buffer.concat(this.#bytes) },
     ];
   }
 }
 
 /** The T-SQL for one cell of the row that starts at `row` in `@cells`. */
-export function unpackSql(row: string, cell: number, type: string): string {
+export function unpackSql(row: string, cell: number, type: string, suffix = ''): string {
   const number = (offset: number) =>
-    `CAST(SUBSTRING(@cells, ${row} + ${cell * cellSize + offset}, 4) AS int)`;
+    `CAST(SUBSTRING(@cells${suffix}, ${row} + ${cell * cellSize + offset}, 4) AS int)`;
   const store = scalarOf(type) === 'Base64' ? '@bytes' : '@text';
-  return decodeSql(`SUBSTRING(${store}, ${number(0)}, NULLIF(${number(4)}, -1))`, type);
+  return decodeSql(`SUBSTRING(${store}${suffix}, ${number(0)}, NULLIF(${number(4)}, -1))`, type);
 }

@@ -99,8 +99,13 @@ function misfit(value: NonNullable<Value>, type: string, encoding: string): stri
       return checkDigits(text, 19, 4) ?? checkMoney(text, name === 'money' ? 64 : 32);
     case 'time':
     case 'datetime2':
-    case 'datetimeoffset':
       return checkSeconds(text, size ?? 7);
+    case 'datetimeoffset': {
+      const year = new Date(text).getUTCFullYear();
+      return year < 1 || year > 9999
+        ? 'in UTC it is outside the years 1 to 9999'
+        : checkSeconds(text, size ?? 7);
+    }
     case 'datetime':
       if (text < '1753') return 'it is before 1753';
       return /:\d\d(\.\d\d?[037]?)?$/.test(text)

@@ -11,7 +11,7 @@ import type { CatalogReading } from '../database.js';
 /** What we need to know of the type with this OID. A domain counts as its base type. */
 const describeType = (oid: string) => `(
   select json_build_object(
-    'name', format_type(t.oid, null),
+    'name', format_type(t.oid, nullif(d.typtypmod, -1)),
     'isPseudo', t.typtype = 'p',
     'isList', t.typcategory = 'A',
     'row', (

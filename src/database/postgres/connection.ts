@@ -60,9 +60,10 @@ export class PostgresConnection implements Connection {
       return !result.outcome.exceeded;
     });
 
-    // Errors and notices don't say which call they belong to, so a batch that has any is halved.
-    if (isBatch && (reply.error || reply.messages.length > 0) && !results[current]?.outcome.exceeded) {
-      return this.#runAll({ ...trip, calls: calls.slice(0, calls.length >> 1) });
+    // Errors and notices don't say which call they belong to, so a batch that has any is run again in parts.
+    if (isBatch && !results[current]?.outcome.exceeded) {
+      if (trip.hasPayload && reply.messages.length > 0) return this.#runInParts(trip, 1);
+      if (reply.error) return this.#runInParts(trip, Math.ceil(calls.length / 2));
     }
     if (isBatch && !batchColumns.has(reply.columns))
       batchColumns.set(reply.columns, reply.columns.slice(0, -2));
@@ -77,6 +78,23 @@ export class PostgresConnection implements Connection {
       outcome.messages = reply.messages;
       if (reply.error) outcome.errors.push(this.#noteError(toDatabaseError(reply.error)));
       else fillOutcome(outcome, procedure, columns, rows);
+    }
+    return outcomes;
+  }
+
+  async #runInParts(trip: Trip, size: number): Promise<Outcome[]> {
+    const outcomes: Outcome[] = [];
+    let bytes = 0;
+    while (
+      outcomes.length < trip.calls.length &&
+      !outcomes.at(-1)?.exceeded &&
+      bytes <= trip.limits.bytesPerRequest
+    ) {
+      const calls = trip.calls.slice(outcomes.length, outcomes.length + size);
+      for (const outcome of await this.#runAll({ ...trip, calls })) {
+        outcomes.push(outcome);
+        bytes += outcome.bytes;
+      }
     }
     return outcomes;
   }

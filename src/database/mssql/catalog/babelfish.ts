@@ -1,6 +1,7 @@
 // Where reading a catalog from Babelfish differs from reading one from SQL Server.
 import type { Column, Procedure } from '../../../catalog/catalog.js';
 import { flatten, isName } from '../../../tsql/phrases.js';
+import type { Probe } from '../../../tsql/probe.js';
 import { tokenize } from '../../../tsql/tokens.js';
 import { type Channel, ServerError } from '../channel.js';
 import { describeQuery } from './describe.js';
@@ -12,11 +13,11 @@ const mayMakeNulls = /\b(LEFT|RIGHT|FULL)( OUTER)? JOIN\b|\b(OUTER APPLY|ROLLUP|
  * Its sp_describe_first_result_set lower-cases names, guesses types and overlooks outer joins, and its
  * FMTONLY runs most queries. Asking for no rows gives the right names and types, and reads nothing.
  */
-export async function describeOnBabelfish(channel: Channel, query: string): Promise<Column[]> {
-  const [set] = await channel.query({ text: `SELECT TOP (0) * FROM (${query}) AS probe` });
-  const described = mayMakeNulls.test(query)
+export async function describeOnBabelfish(channel: Channel, probe: Probe): Promise<Column[]> {
+  const [set] = await channel.query({ text: `SELECT TOP (0) * FROM (${probe.text}) AS probe` });
+  const described = mayMakeNulls.test(probe.text)
     ? []
-    : await describeQuery(channel, query).catch((error) =>
+    : await describeQuery(channel, probe).catch((error) =>
         error instanceof ServerError ? [] : Promise.reject(error),
       );
   return (set?.columns ?? []).map(({ name, type }, at) => {

@@ -1,12 +1,16 @@
 import type { Column } from '../../../catalog/catalog.js';
+import type { Probe } from '../../../tsql/probe.js';
 import type { SentSet } from '../../database.js';
 import type { Channel } from '../channel.js';
 
 /** The columns of a SELECT, which is not run. Rejects with a ServerError where the server can't say. */
-export async function describeQuery(channel: Channel, query: string): Promise<Column[]> {
+export async function describeQuery(channel: Channel, { text, parameters }: Probe): Promise<Column[]> {
   const [set] = await channel.query({
-    text: 'EXEC sys.sp_describe_first_result_set @query',
-    parameters: [{ name: 'query', type: 'nvarchar', value: query }],
+    text: 'EXEC sys.sp_describe_first_result_set @query, @declared',
+    parameters: [
+      { name: 'query', type: 'nvarchar', value: text },
+      { name: 'declared', type: 'nvarchar', value: parameters || null },
+    ],
   });
   return columnsOf(set) ?? [];
 }

@@ -1,13 +1,13 @@
 import { type Procedure, qualifiedName } from '../../../catalog/catalog.js';
 import { executionOf } from '../../../tsql/execution.js';
 import { reachesDynamicSql } from '../../../tsql/variables.js';
-import { changesSession, writeOf } from '../../../tsql/writes.js';
+import { sessionChangeOf, writeOf } from '../../../tsql/writes.js';
 import { scalarOf } from '../types.js';
 import type { Library, Routine } from './library.js';
 
 interface OwnEffects {
   writes?: string;
-  changesSession: boolean;
+  sessionChanges: Set<Procedure['changesSession']>;
   callees: Routine[];
 }
 
@@ -22,15 +22,19 @@ export function effectsFinder(library: Library): (routine: Routine) => Effects {
     const { source, statements } = routine;
     const known = own.get(routine);
     if (known) return known;
-    const writes = source instanceof Error ? source.message : undefined;
-    const effects: OwnEffects = { writes, changesSession: statements.some(changesSession), callees: [] };
+    const effects: OwnEffects = { sessionChanges: new Set(statements.map(sessionChangeOf)), callees: [] };
+    const noteUnreadable = (why: string) => {
+      effects.writes ??= why;
+      effects.sessionChanges.add('unknown');
+    };
+    if (source instanceof Error) noteUnreadable(source.message);
     for (const statement of statements) {
       effects.writes ??= writeOf(statement);
       const execution = executionOf(statement);
-      if (execution?.kind === 'dynamic') effects.writes ??= 'it runs dynamic SQL';
+      if (execution?.kind === 'dynamic') noteUnreadable('it runs dynamic SQL');
       if (execution?.kind !== 'call') continue;
       const callee = library.findCallee(execution.name, routine);
-      if (!callee) effects.writes ??= `it calls ${execution.name.join('.')}, which cannot be read`;
+      if (!callee) noteUnreadable(`it calls ${execution.name.join('.')}, which cannot be read`);
       else if (callee !== 'quiet') effects.callees.push(callee);
     }
     own.set(routine, effects);
@@ -61,12 +65,14 @@ export function effectsFinder(library: Library): (routine: Routine) => Effects {
     const effects: Effects = { runsArgument: runsArgument(routine) || undefined };
     const reached = new Set([routine]);
     for (const each of reached) {
-      const { writes, changesSession, callees } = ownEffects(each);
+      const { writes, callees } = ownEffects(each);
       if (writes)
         effects.writes ??= each === routine ? writes : `it calls ${qualifiedName(each)}, and ${writes}`;
-      if (changesSession) effects.changesSession = true;
       for (const callee of callees) reached.add(callee);
     }
+    effects.changesSession = (['settings', 'cursor', 'unknown'] as const).find((change) =>
+      [...reached].some((each) => ownEffects(each).sessionChanges.has(change)),
+    );
     return effects;
   };
 }

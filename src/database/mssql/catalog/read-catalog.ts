@@ -22,7 +22,7 @@ export async function readCatalog(pool: Pool, { select, onProgress }: CatalogRea
   const wanted = candidates.filter((object) => selected.has(object));
   const routines = await library.load(wanted, (batch) => readModules(pool, batch));
   const effectsOf = effectsFinder(library);
-  const shapes = new Shapes(pool, library);
+  const shapes = new Shapes(pool, library, isBabelfish);
 
   async function toProcedure(routine: Routine): Promise<Procedure> {
     const { schema, name, type, description } = routine;

@@ -1,13 +1,13 @@
 import type { Column, ResultSet } from '../../../catalog/catalog.js';
 import { executionOf } from '../../../tsql/execution.js';
 import { readName } from '../../../tsql/phrases.js';
-import type { Scope } from '../../../tsql/probe.js';
+import { type Probe, probeOf, type Scope } from '../../../tsql/probe.js';
 import { typeResultSets } from '../../../tsql/result-sets.js';
 import { sentQuery } from '../../../tsql/senders.js';
 import { SourceError, type Token, tokenize } from '../../../tsql/tokens.js';
 import { quoteObject } from '../batch.js';
 import { ServerError } from '../channel.js';
-import type { Lease, Pool } from '../pool.js';
+import type { Pool } from '../pool.js';
 import { isBuiltIn, scalarOf, variableType } from '../types.js';
 import { describeOnBabelfish } from './babelfish.js';
 import { describeFirstSet, describeQuery } from './describe.js';
@@ -21,13 +21,16 @@ export class Shapes {
   constructor(
     private readonly pool: Pool,
     private readonly library: Library,
+    private readonly isBabelfish: boolean,
   ) {}
 
   async ofTableFunction(routine: Routine): Promise<ResultSet[]> {
-    const list = routine.parameters.map(({ type, userTypeId }) =>
-      this.library.typesById.get(userTypeId)?.table ? 'DEFAULT' : `CAST(NULL AS ${variableType(type)})`,
+    const scope = this.#scopeOf(routine, new Map());
+    const list = routine.parameters.map(({ name }) =>
+      scope.tables.has(name.toLowerCase()) ? 'DEFAULT' : name,
     );
-    return [{ columns: await this.#describe(`SELECT * FROM ${quoteObject(routine)}(${list})`) }];
+    const query = tokenize(`SELECT * FROM ${quoteObject(routine)}(${list})`);
+    return [{ columns: await this.#describe(probeOf(query, scope)) }];
   }
 
   /** `callers` are the procedures that led here, and `inherited` their temp tables. */
@@ -73,6 +76,7 @@ export class Shapes {
       variables: new Map(),
       tables: new Map(inherited),
       schemaOf: (name) => this.library.findObject([name], schema)?.schema,
+      replacesVariables: this.isBabelfish,
     };
     for (const { name, type, userTypeId } of parameters) {
       const table = this.library.typesById.get(userTypeId)?.table;
@@ -85,17 +89,18 @@ export class Shapes {
   /** SQL Server describes only the first set, so its word is taken where the source can send no other. */
   async #describeWhole({ id, statements }: Routine, query: Token[]): Promise<Column[] | undefined> {
     const senders = statements.filter((it) => sentQuery(it) || executionOf(it));
-    if (senders.length !== 1 || senders[0]?.tokens[senders[0].verbAt] !== query[0]) return undefined;
+    if (this.isBabelfish || senders.length !== 1 || senders[0]?.tokens[senders[0].verbAt] !== query[0])
+      return undefined;
     return this.pool
-      .use(async ({ channel, server }) => (server.isBabelfish ? undefined : describeFirstSet(channel, id)))
+      .use(({ channel }) => describeFirstSet(channel, id))
       .catch((error) => (error instanceof ServerError ? undefined : Promise.reject(error)));
   }
 
-  async #describe(query: string): Promise<Column[]> {
-    const ask = ({ channel, server }: Lease) =>
-      (server.isBabelfish ? describeOnBabelfish : describeQuery)(channel, query);
-    const asking = this.#described.get(query) ?? this.pool.use(ask);
-    this.#described.set(query, asking);
+  async #describe(probe: Probe): Promise<Column[]> {
+    const describe = this.isBabelfish ? describeOnBabelfish : describeQuery;
+    const key = JSON.stringify(probe);
+    const asking = this.#described.get(key) ?? this.pool.use(({ channel }) => describe(channel, probe));
+    this.#described.set(key, asking);
     const columns = await asking.catch((error) => {
       throw error instanceof ServerError
         ? new SourceError(`the server cannot describe one of its queries (${error.message})`)
