@@ -34,6 +34,8 @@ function temporal(pattern: string): (text: string) => string | undefined {
   };
 }
 
+const localDateTime = temporal(`${date}T${time}`);
+
 const fromText: Record<Exclude<ScalarName, 'JSON'>, (text: string) => Value | undefined> = {
   Boolean: (text) => (text === 'true' || text === 'false' ? text === 'true' : undefined),
   Int: (text) => (/^-?\d{1,15}$/.test(text) ? Number(text) : undefined),
@@ -42,7 +44,7 @@ const fromText: Record<Exclude<ScalarName, 'JSON'>, (text: string) => Value | un
   Decimal: plainDecimal,
   Date: temporal(date),
   Time: temporal(time),
-  LocalDateTime: temporal(`${date}T${time}`),
+  LocalDateTime: (text) => localDateTime(text.length === 10 ? `${text}T00:00` : text),
   DateTime: temporal(`${date}T${time}${offset}`),
   UUID: (text) => uuid.exec(text.toLowerCase().replace(/^\{(.*)\}$/, '$1'))?.[0],
   Base64: (text) => {

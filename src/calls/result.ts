@@ -94,7 +94,7 @@ function failureOf(
     });
   }
   if (has('lostTransaction')) {
-    const message = `${field} rolled back its transaction and went on, so the outcome is unknown.`;
+    const message = `${field} rolled its transaction back, so only what it wrote after that stands.`;
     return fail('INTERNAL_SERVER_ERROR', message, { log, extensions: unknownOutcome });
   }
   if (has('transient')) {

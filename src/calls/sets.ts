@@ -17,6 +17,11 @@ interface Fit {
   toRow?: (cells: unknown[]) => Row;
 }
 
+interface Part {
+  fit: Fit;
+  set: SentSet;
+}
+
 const widenings: Partial<Record<ScalarName, ScalarName[]>> = {
   Int: ['BigInt', 'Decimal', 'Float'],
   BigInt: ['Decimal'],
@@ -31,39 +36,55 @@ export class SetReader {
   /** Sets each field's value on `data`. A set that no field expects is left out. */
   read(sets: SentSet[], data: Row, drift: Drift): void {
     const [only] = sets;
-    const [best] = only && sets.length === 1 && this.fields.length === 1 ? this.#fitsOf(only.columns) : [];
+    const [best] = only && sets.length === 1 && this.fields.length === 1 ? this.#fitsOf(only.columns, 2) : [];
     // By far the commonest case, and it comes once for each key of a batch.
-    if (only && best?.score === 2) {
+    if (only && best) {
       data[best.field.field] = valueFrom(best.field, [{ fit: best, set: only }], drift);
       return;
     }
-    const placed = new Map<SetField, { fit: Fit; set: SentSet }[]>();
+    const placed = new Map<SetField, Part[]>();
     let unplaced = sets;
-    for (const least of [2, 1, 0.5]) {
-      unplaced = unplaced.filter((set) => {
-        const fits = this.#fitsOf(set.columns).filter(({ score }) => score >= least);
-        const fit =
-          fits.find(({ field }) => !placed.has(field)) ?? fits.findLast(({ field }) => field.repeats);
-        if (fit && !placed.get(fit.field)?.push({ fit, set })) placed.set(fit.field, [{ fit, set }]);
-        return !fit;
-      });
-      if (unplaced.length === 0) break;
-    }
+    for (const least of [2, 1, 0.5]) unplaced = this.#place(unplaced, least, placed);
+    // Of two sets that look alike, there is no telling which one the field was made for.
+    const contested = new Set(
+      unplaced.flatMap(({ columns }) => this.#fitsOf(columns, 1).map(({ field }) => field)),
+    );
     // A field that got nothing may have been meant by a set that no longer looks like it.
-    const surprise = unplaced.length > 0 ? drift('it sent a result set that the schema does not have') : null;
+    const isSurprising = (field: SetField) =>
+      contested.has(field) || (unplaced.length > 0 && !placed.has(field));
     for (const field of this.fields) {
       const parts = placed.get(field);
-      data[field.field] = parts ? valueFrom(field, parts, drift) : surprise;
+      if (isSurprising(field))
+        data[field.field] = drift('it sent a result set that the schema does not have');
+      else data[field.field] = parts ? valueFrom(field, parts, drift) : null;
     }
   }
 
-  #fitsOf(columns: SentColumn[]): Fit[] {
+  /** Sets of one shape fill its fields in order, and one that repeats takes those to spare. Returns the rest. */
+  #place(sets: SentSet[], least: number, placed: Map<SetField, Part[]>): SentSet[] {
+    const candidates = sets.map((set) => ({ set, fits: this.#fitsOf(set.columns, least) }));
+    const waiting = new Map<SetField | undefined, number>();
+    for (const { fits } of candidates) waiting.set(fits[0]?.field, (waiting.get(fits[0]?.field) ?? 0) + 1);
+
+    return candidates.flatMap(({ set, fits }) => {
+      const alike = waiting.get(fits[0]?.field) ?? 0;
+      waiting.set(fits[0]?.field, alike - 1);
+      const free = fits.filter(({ field }) => !placed.has(field));
+      const repeating = fits.findLast(({ field }) => field.repeats && placed.has(field));
+      const fit = repeating && alike > free.length ? repeating : free[0];
+      if (!fit) return set;
+      if (!placed.get(fit.field)?.push({ fit, set })) placed.set(fit.field, [{ fit, set }]);
+      return [];
+    });
+  }
+
+  #fitsOf(columns: SentColumn[], least: number): Fit[] {
     let fits = this.#fits.get(columns);
     if (!fits) {
       fits = this.fields.map((field) => fitOf(field, columns)).sort((a, b) => b.score - a.score);
       this.#fits.set(columns, fits);
     }
-    return fits;
+    return fits.filter(({ score }) => score >= least);
   }
 }
 
@@ -95,15 +116,14 @@ function compileRowMaker(columns: ValueField[], positions: number[]): (cells: un
   return new Function('cells', `return { ${properties.join(', ')} };`) as (cells: unknown[]) => Row;
 }
 
-function valueFrom(field: SetField, parts: { fit: Fit; set: SentSet }[], drift: Drift): unknown {
+function valueFrom(field: SetField, parts: Part[], drift: Drift): unknown {
   if (field.format)
     return documentOf(
       field,
       parts.map(({ set }) => set.rows.map(([chunk]) => chunk ?? '').join('')),
       drift,
     );
-  const rowsOf = ({ fit, set }: (typeof parts)[number]) =>
-    set.rows.map(fit.toRow ?? driftedRowMaker(fit, set.columns, drift));
+  const rowsOf = ({ fit, set }: Part) => set.rows.map(fit.toRow ?? driftedRowMaker(fit, set.columns, drift));
   const rows = parts.length === 1 && parts[0] ? rowsOf(parts[0]) : parts.flatMap(rowsOf);
   return field.one ? (rows[0] ?? null) : rows;
 }

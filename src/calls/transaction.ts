@@ -24,6 +24,8 @@ export async function runInTransaction(
     const refusal = await connection.commit();
     if (!refusal) return outcome;
     errors.push(refusal);
+    // The procedure knows that it rolled back, so what it says still holds.
+    if (refusal.kind === 'lostTransaction') return outcome;
   }
   // Its rows and outputs would speak of writes that no longer exist.
   return { ...outcome, sets: [], outputs: [], rowsAffected: [] };

@@ -65,6 +65,8 @@ export interface ResultSet {
   format?: DocumentFormat;
   /** One call can send it several times, as from a loop. */
   repeats?: boolean;
+  /** A call can skip it and yet send a later set of the same shape, which then takes its place. */
+  ambiguous?: boolean;
 }
 
 export type DocumentFormat = 'jsonArray' | 'jsonObject' | 'xml';

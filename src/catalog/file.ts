@@ -30,6 +30,7 @@ const resultSet = z.object({
   columns: z.array(column),
   format: z.enum(['jsonArray', 'jsonObject', 'xml']).optional(),
   repeats: flag,
+  ambiguous: flag,
 });
 
 const catalogFormat: z.ZodType<Catalog> = z.object({

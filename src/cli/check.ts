@@ -12,7 +12,7 @@ import { snapshotFiles, takeSnapshot } from './snapshot.js';
 
 export async function check(options: ConfigOptions): Promise<void> {
   const config = await configFrom(options);
-  const { catalogFile, schemaFile } = snapshotFiles(config);
+  const { catalogFile, schemaFile } = snapshotFiles(config, options.config);
   const pulled = await readCatalogFile(catalogFile);
   const pulledSdl = await readTextFile(schemaFile);
   const { catalog, plan, sdl } = await takeSnapshot(config, (catalog) =>

@@ -45,8 +45,13 @@ export async function host(first: Instance, config: Config, address: { host: str
         `\nWARNING: anyone who can reach ${address.host} can run mutations, as config has no auth.\n`,
       );
     }
-    const count = (kind: string) => plan.operations.filter((it) => it.exposed && it.kind === kind).length;
-    console.log(`Serving ${count('query')} queries and ${count('mutation')} mutations at ${listener.url}`);
+    const count = (kind: string, plural: string) => {
+      const { length } = plan.operations.filter((it) => it.exposed && it.kind === kind);
+      return `${length} ${length === 1 ? kind : plural}`;
+    };
+    console.log(
+      `Serving ${count('query', 'queries')} and ${count('mutation', 'mutations')} at ${listener.url}`,
+    );
   };
   announce(first, config);
 

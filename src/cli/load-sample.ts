@@ -6,7 +6,11 @@ import { sampleScripts } from './sample.js';
 
 await runCommand(async () => {
   const url = process.env.DATABASE_URL;
-  if (!url) throw new SetupError('Set DATABASE_URL to the SQL Server database that is to hold the sample.');
+  if (!url || url.startsWith('postgres')) {
+    throw new SetupError(
+      'Set DATABASE_URL to the SQL Server database that is to hold the sample. For PostgreSQL, run the files in schema/postgres with psql.',
+    );
+  }
   const loaded = await installScripts(url, await sampleScripts('mssql'), 'Sales');
   console.log(
     loaded ? 'Loaded the sample.' : 'The database already has a Sales schema, so nothing was loaded.',

@@ -3,11 +3,11 @@ import { runSamples } from '../samples.js';
 import { writeTextFile } from '../text-file.js';
 import { type ConfigOptions, configFrom } from './config-options.js';
 import { printReport } from './output.js';
-import { snapshotFiles, takeSnapshot } from './snapshot.js';
+import { defaultCatalogFile, snapshotFiles, takeSnapshot } from './snapshot.js';
 
 export async function pull(options: ConfigOptions): Promise<void> {
   const config = await configFrom(options);
-  const { catalogFile, schemaFile } = snapshotFiles(config);
+  const { catalogFile, schemaFile } = snapshotFiles(config, options.config);
   const { catalog, plan, sdl } = await takeSnapshot(config, (catalog, database) =>
     runSamples(database, catalog, config),
   );
@@ -15,5 +15,6 @@ export async function pull(options: ConfigOptions): Promise<void> {
   await writeTextFile(schemaFile, sdl);
   printReport(plan);
   console.log(`Wrote ${catalogFile} and ${schemaFile}.`);
-  if (!config.catalog) console.log(`To start from the catalog, add catalog: '${catalogFile}' to the config.`);
+  if (!config.catalog)
+    console.log(`To start from the catalog, add catalog: '${defaultCatalogFile}' to the config.`);
 }

@@ -6,7 +6,11 @@ import type { Database } from '../database/database.js';
 import { createInstance, openConfiguredDatabase, readLiveCatalog } from '../instance.js';
 import { progressPrinter } from './output.js';
 
-export function snapshotFiles({ catalog = 'schema/catalog.json' }: Config) {
+export const defaultCatalogFile = 'schema/catalog.json';
+
+/** They lie beside the config file, as `catalog` would name them. */
+export function snapshotFiles(config: Config, configFile = '.') {
+  const catalog = config.catalog ?? join(dirname(configFile), defaultCatalogFile);
   return {
     catalogFile: relative('.', catalog),
     schemaFile: relative('.', join(dirname(catalog), 'schema.graphql')),

@@ -11,10 +11,13 @@ export class Problems {
     this.#found.add(path.length > 0 ? `${printPath(path)}: ${message}` : message);
   }
 
-  throwIfAny(): void {
+  /** `advice` is a last line that goes for them all. */
+  throwIfAny(advice?: string): void {
     if (this.#found.size === 0) return;
     const count = this.#found.size === 1 ? 'a mistake' : `${this.#found.size} mistakes`;
-    throw new SetupError([`The config has ${count}:`, ...this.#found].join('\n  '));
+    throw new SetupError(
+      [`The config has ${count}:`, ...this.#found].join('\n  ') + (advice ? `\n${advice}` : ''),
+    );
   }
 }
 

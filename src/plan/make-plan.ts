@@ -130,7 +130,9 @@ function checkFieldNames({ problems }: Draft, type: ObjectType, payloadOf?: Oper
 
 function warningsOf(config: Config, procedures: Procedure[], operations: Operation[]): string[] {
   const unmatched = (config.include ?? []).filter((pattern) => !procedures.some(patternTest(pattern)));
-  const warnings = unmatched.map((pattern) => `No procedure matches ${pattern}.`);
+  const warnings = unmatched.map(
+    (pattern) => `No procedure matches ${pattern}.${pattern.includes('%') ? ' The wildcard is *.' : ''}`,
+  );
   for (const { procedure, config: own, inputs, exposed } of operations) {
     const name = qualifiedName(procedure);
     if (procedure.runsArgument && exposed) {

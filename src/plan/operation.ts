@@ -70,6 +70,12 @@ function planSets(
     if (taken.has(name))
       draft.problems.add([...path, at, 'field'], `the payload already has a field ${name}.`);
     taken.add(name);
+    if (named && known[at]?.ambiguous) {
+      draft.problems.add(
+        [...path, at, 'field'],
+        'the procedure can skip this set, and a later one with the same columns would then pass for it. Leave it unnamed.',
+      );
+    }
 
     const set = { field: name, one, repeats: known[at]?.repeats ?? false };
     const format = columns ? undefined : known[at]?.format;

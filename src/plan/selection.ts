@@ -45,6 +45,8 @@ export function selectProcedures<Item extends ObjectName>(config: Config, all: I
         selected.set(procedure, { config: {}, exposed: false, path, ...selected.get(procedure) });
     }
   }
-  problems.throwIfAny();
+  problems.throwIfAny(
+    'If the name is right, the login may lack a grant on it, or the catalog may need `procql pull`.',
+  );
   return selected;
 }

@@ -26,8 +26,8 @@ export function useRequestBody(bodyBytes: number, fail: Fail): Plugin {
     return size > 0 ? Buffer.concat(chunks).toString() : request.text();
   }
 
-  async function parse(request: Request): Promise<GraphQLParams> {
-    const type = request.headers.get('content-type')?.split(';', 1)[0]?.trim().toLowerCase();
+  async function parse(request: Request, serverContext: object): Promise<GraphQLParams> {
+    const type = contentTypeOf(request, serverContext)?.split(';', 1)[0]?.trim().toLowerCase();
     if (type === 'application/graphql') return { query: await readText(request) };
     if (type !== 'application/json') throw badRequest('Send the request as application/json.', 415);
     const text = await readText(request);
@@ -43,8 +43,16 @@ export function useRequestBody(bodyBytes: number, fail: Fail): Plugin {
   }
 
   return {
-    onRequestParse({ request, setRequestParser }) {
-      if (request.method === 'POST') setRequestParser(parse);
+    onRequestParse({ request, serverContext, setRequestParser }) {
+      if (request.method === 'POST') setRequestParser(() => parse(request, serverContext));
     },
   };
+}
+
+/** A form that Express or Fastify has parsed reaches us labelled as JSON, so the header as sent comes first. */
+function contentTypeOf(request: Request, serverContext: object): string | null | undefined {
+  const { req } = Object(serverContext);
+  const sent: string[] | undefined = (req?.raw ?? req)?.rawHeaders;
+  if (!sent?.length) return request.headers.get('content-type');
+  return sent.find((_, at) => at % 2 === 1 && sent[at - 1]?.toLowerCase() === 'content-type');
 }

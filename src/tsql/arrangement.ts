@@ -1,13 +1,13 @@
 import type { ResultSet } from '../catalog/catalog.js';
 import { parseType } from '../catalog/values.js';
-import type { Statement, Step } from './statements.js';
+import { type Statement, type Step, statementsOf } from './statements.js';
 import { SourceError } from './tokens.js';
 
 /** More than a payload could usefully have. It also keeps the time linear in the source's length. */
 const mostSets = 100;
 
-/** How many sets of each shape have been sent, at most, on the paths that reach a point. */
-type Counts = Map<string, number>;
+/** How many sets of each shape have been sent, at least and at most, on the paths that reach a point. */
+type Counts = Map<string, [least: number, most: number]>;
 
 /**
  * Lists the result sets that one call can send, given what each statement sends. Sets of one shape
@@ -19,6 +19,7 @@ export function arrangeSets(
   familyOf: (type: string) => string,
 ): ResultSet[] {
   const arranged: ResultSet[] = [];
+  const looped = loopedByGoto(statementsOf(body));
   const byShape = new Map<string, ResultSet[]>();
 
   const send = (set: ResultSet, counts: Counts, repeats: boolean, mayFollowTwin: boolean) => {
@@ -28,17 +29,20 @@ export function arrangeSets(
     ]);
     const twins = byShape.get(shape) ?? [];
     byShape.set(shape, twins);
-    const position = counts.get(shape) ?? 0;
-    counts.set(shape, position + 1);
+    const [least, position] = counts.get(shape) ?? [0, 0];
+    counts.set(shape, [least + 1, position + 1]);
     let slot = twins[position];
     if (slot && mayFollowTwin) slot.repeats = true;
     if (!slot) {
       slot = structuredClone(twins[0] ?? set);
       delete slot.repeats;
+      delete slot.ambiguous;
       twins.push(slot);
       if (arranged.push(slot) > mostSets) throw new SourceError(`it sends more than ${mostSets} result sets`);
     }
     if (repeats || set.repeats) slot.repeats = true;
+    if (set.ambiguous) slot.ambiguous = true;
+    for (const twin of twins.slice(least, position)) twin.ambiguous = true;
     // When a branch skips a set, its twin takes its place, so each must allow for the others.
     for (const twin of twins) widen(twin, set);
   };
@@ -51,7 +55,7 @@ export function arrangeSets(
       if (step.kind === 'statement') {
         if (step.verb === ':') reachable = true;
         if (!reachable) continue;
-        for (const set of sent.get(step) ?? []) send(set, counts, inLoop, inCatch);
+        for (const set of sent.get(step) ?? []) send(set, counts, inLoop || looped.has(step), inCatch);
         if (step.verb === 'RETURN' || step.verb === 'THROW') reachable = false;
         continue;
       }
@@ -62,7 +66,7 @@ export function arrangeSets(
       else ends = [follow(step.body), follow(step.handler, inLoop, true)];
       const open = ends.filter((end) => end !== undefined);
       if (open.length === 0) reachable = false;
-      else counts = open.reduce(keepHighest);
+      else counts = open.reduce(joinPaths);
     }
     return reachable ? counts : undefined;
   };
@@ -71,9 +75,26 @@ export function arrangeSets(
   return arranged;
 }
 
-function keepHighest(counts: Counts, others: Counts): Counts {
-  for (const [shape, count] of others) counts.set(shape, Math.max(count, counts.get(shape) ?? 0));
+function joinPaths(counts: Counts, others: Counts): Counts {
+  for (const shape of new Set([...counts.keys(), ...others.keys()])) {
+    const [[a, b], [c, d]] = [counts.get(shape) ?? [0, 0], others.get(shape) ?? [0, 0]];
+    counts.set(shape, [Math.min(a, c), Math.max(b, d)]);
+  }
   return counts;
+}
+
+/** The statements between a label and a later GOTO that leads back to it. */
+function loopedByGoto(statements: Statement[]): Set<Statement> {
+  const labelIn = ({ tokens }: Statement, at: number) => tokens[at]?.text.toLowerCase();
+  const above = new Set(statements.filter(({ verb }) => verb === ':').map((it) => labelIn(it, 0)));
+  const open = new Set<string | undefined>();
+  const looped = new Set<Statement>();
+  for (const statement of statements.toReversed()) {
+    if (statement.verb === ':') for (const labels of [above, open]) labels.delete(labelIn(statement, 0));
+    else if (statement.verb === 'GOTO' && above.has(labelIn(statement, 1))) open.add(labelIn(statement, 1));
+    if (open.size > 0) looped.add(statement);
+  }
+  return looped;
 }
 
 function widen(set: ResultSet, other: ResultSet): void {

@@ -152,10 +152,11 @@ onTsql(['calls'], (db) => {
 
   test('a procedure that rolls the transaction back and reports nothing has an unknown outcome', async () => {
     const api = await db.api({ ...config, procedures: { WriteThenComplain: { transaction: true } } });
-    const { errors } = await api.run(
+    const { data, errors } = await api.run(
       'mutation { writeThenComplain(id: 23, complain: false, rollBack: true) { returnCode } }',
     );
     expect(errors).toMatchObject([{ extensions: { code: 'INTERNAL_SERVER_ERROR', outcome: 'UNKNOWN' } }]);
+    expect(data).toEqual({ writeThenComplain: { returnCode: expect.any(Number) } });
   });
 
   test('a procedure does not run when the server refuses its table', async () => {

@@ -28,7 +28,7 @@ onTsql(['cli'], (db) => {
     const written = folder.read(file);
     expect(written).toContain("\n    'dbo.usp_CountVisits': { field: 'countVisits' },");
     expect(written).toContain("\n    // 'dbo.RunSql':");
-    await procql('serve', folder.root).waitFor(/Serving 1 queries and 1 mutations/);
+    await procql('serve', folder.root).waitFor(/Serving 1 query and 1 mutation/);
     expect([(await procql('init', folder.root).ended).code, folder.read(file)]).toEqual([1, written]);
   });
 
@@ -64,7 +64,7 @@ onTsql(['cli'], (db) => {
     const server = procql('serve --watch', folder.root);
     await server.url();
     folder.write(file, configText({ include: ['usp_CountVisits', 'Visiting'] }));
-    while (!server.output.includes('1 mutations'))
+    while (!server.output.includes('1 mutation'))
       expect(await server.run('{ __typename }')).toEqual({ data: { __typename: 'Query' } });
     folder.write(file, 'export default {');
     await server.waitFor(/The last good schema is still being served/);

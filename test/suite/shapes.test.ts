@@ -80,6 +80,33 @@ onTsql(['shapes'], (db) => {
     });
   });
 
+  test('a set that repeats leaves the last one to its twin', async () => {
+    expect(
+      (await (await db.api(config)).data('{ totalling { rows { amount } rows2 { amount } } }')).totalling,
+    ).toEqual({
+      rows: [{ amount: 1 }, { amount: 2 }, { amount: 3 }],
+      rows2: [{ amount: 6 }],
+    });
+  });
+
+  test('a set can be named only if no twin can take its place', async () => {
+    const returns = [{ field: 'first' }, { field: 'second' }];
+    await expect(db.api({ procedures: { Skipping: { returns } } })).rejects.toThrow(
+      'Skipping.returns[0].field: the procedure can skip this set',
+    );
+    const api = await db.api({ procedures: { Twins: { returns } } });
+    expect(await api.data('{ twins { second { sku } } }')).toEqual({
+      twins: { second: [{ sku: 'BEAN-ETH' }] },
+    });
+  });
+
+  test('drift: of two sets that look alike, neither is taken for the only one expected', async () => {
+    const catalog = structuredClone(db.catalog);
+    entry('Twins', catalog).resultSets.pop();
+    const reply = await (await db.api(config, catalog)).run('{ twins { sku } }');
+    expect([reply.data, codesOf(reply)]).toEqual([{ twins: null }, ['INTERNAL_SERVER_ERROR']]);
+  });
+
   /** Asks for product 1 through a catalog whose idea of the columns is out of date. */
   async function askStale(names, types, fields) {
     const catalog = structuredClone(db.catalog);

@@ -1,6 +1,8 @@
-import { expect, test } from 'vitest';
+import { connect } from 'node:net';
+import { expect, onTestFinished, test } from 'vitest';
 import { driverConfig } from '../../src/database/mssql/connection-string.js';
 import { openDatabase } from '../../src/database/open.js';
+import { startScriptedServer } from '../support/scripted.js';
 
 const read = (url, options) => driverConfig(url, { poolSize: 1, options });
 
@@ -44,7 +46,8 @@ test('Entra sign-in reaches the driver, from the string or from config', () => {
 });
 
 test.for([
-  ['mysql://a:hunter2@db', 'mysql:// is not a kind that procql serves'],
+  ['mysql://a:hunter2@db', 'mysql:// is not a scheme for SQL Server'],
+  ['mssql://a:hunter2@db?encrpyt=false', 'nearly, but not quite, encrypt'],
   ['mssql://a:hunter2@db:port/Shop', 'its port is not a number'],
   ['mssql://a:hunter2@db?encrypt=maybe', 'encrypt must be true or false'],
   ['Database=Shop;Password=hunter2', 'it names no server'],
@@ -55,4 +58,18 @@ test.for([
   const { message } = await openDatabase(url, { poolSize: 1 }).catch((error) => error);
   expect(message).toContain(cause);
   expect(message).not.toContain('hunter2');
+});
+
+test('beyond loopback, a server that offers no encryption gets no login', async () => {
+  const wire = await startScriptedServer(() => []);
+  const check = async (url) => {
+    const options = { options: { connector: async () => connect(wire.port, '127.0.0.1') } };
+    const database = await openDatabase(url, { poolSize: 1, options });
+    onTestFinished(database.close);
+    return database.checkConnection();
+  };
+  await expect(check('mssql://a:b@db.invalid')).rejects.toThrow('it offers no encryption. Turn TLS on there');
+  expect(wire.requests).toEqual([]);
+  await expect(check('mssql://a:b@db.invalid?encrypt=false')).resolves.toBeUndefined();
+  await expect(check('mssql://a:b@localhost')).resolves.toBeUndefined();
 });

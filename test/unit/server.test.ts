@@ -81,6 +81,20 @@ describe('a page on another site', () => {
     expect([response.status, api.wire.requests]).toEqual([415, []]);
   });
 
+  test('cannot run one with a form that a framework has already parsed', async () => {
+    const api = await apiWith({});
+    const parsing = (request, response) =>
+      api.handler(Object.assign(request, { body: { query: mutation } }), response);
+    const { url, drain } = await listen(parsing, '127.0.0.1', 0);
+    onTestFinished(drain);
+    const post = async (type) =>
+      (await fetch(url, { method: 'POST', headers: { 'content-type': type }, body: '…' })).status;
+    expect([await post('application/x-www-form-urlencoded'), await post('application/json')]).toEqual([
+      415, 200,
+    ]);
+    expect(api.wire.count('[Write]')).toBe(1);
+  });
+
   test.for([
     [undefined, null],
     [{ origins: ['https://app.example'] }, null],

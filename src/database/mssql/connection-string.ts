@@ -1,4 +1,5 @@
 import { parse } from '@tediousjs/connection-string';
+import { distance } from 'fastest-levenshtein';
 import type mssql from 'mssql';
 import { SetupError } from '../../setup-error.js';
 import type { DatabaseOptions } from '../database.js';
@@ -98,7 +99,7 @@ export function addressOf({ server, port = 1433, options }: mssql.config): strin
 function readSettings(url: string): Settings {
   const [, scheme] = /^(?:jdbc:)?([a-z][\w+]*):\/\//i.exec(url) ?? [];
   if (scheme && !/^(mssql|sqlserver)$/i.test(scheme))
-    throw malformed(`${scheme}:// is not a kind that procql serves`);
+    throw malformed(`${scheme}:// is not a scheme for SQL Server`);
   if (!scheme) return named(pairsOf(url));
 
   const { user, password, rest } = splitUrl(url);
@@ -137,6 +138,10 @@ function named(pairs: string[][]): Settings {
     pairs.flatMap(([key = '', value]) => {
       const bare = key.toLowerCase().replace(/[\s_]/g, '');
       const name = Object.entries(synonyms).find(([, names]) => names.split(' ').includes(bare))?.[0];
+      const meant = Object.values(synonyms)
+        .flatMap((names) => names.split(' '))
+        .find((known) => known.length > 6 && distance(known, bare) < 3);
+      if (!name && meant) throw malformed(`one of its settings is nearly, but not quite, ${meant}`);
       return name ? [[name, value]] : [];
     }),
   );

@@ -63,3 +63,18 @@ export function readNextReply(link: Link, reader: ReplyReader, fail: (error: unk
     return parser;
   };
 }
+
+/** Where a server says that it has no TLS, the driver would go on and send the password in the clear. */
+export function refusePlainLogin(link: Link): void {
+  let isSecure = false;
+  link.on('secure', () => {
+    isSecure = true;
+  });
+  const sendLogin = link.sendLogin7Packet;
+  link.sendLogin7Packet = () => {
+    if (!isSecure) throw new tedious.ConnectionError('it offers no encryption', 'ENOTLS');
+    // A redirect or a retry opens a new socket.
+    isSecure = false;
+    sendLogin.call(link);
+  };
+}

@@ -1,6 +1,6 @@
 import mssql from 'mssql';
 import { Channel } from './channel.js';
-import type { LinkPool } from './driver.js';
+import { type LinkPool, refusePlainLogin } from './driver.js';
 
 /** What a server showed of itself on the first connection. */
 export interface Server {
@@ -17,6 +17,8 @@ export interface Lease {
   release(close?: boolean): void;
 }
 
+const loopback = /^(localhost|127(\.\d+){3}|::1)$/i;
+
 const probe = {
   text: "SELECT CAST('9007199254740993.1' AS decimal(38,1)), CHARINDEX('Babelfish', @@VERSION), LEN(N'😀')",
 };
@@ -27,7 +29,12 @@ export class Pool {
   #opening?: Promise<Server>;
 
   constructor(config: mssql.config) {
-    this.#pool = new mssql.ConnectionPool(config) as LinkPool;
+    const needsTls = config.options?.encrypt === true && !loopback.test(config.server);
+    const beforeConnect: mssql.config['beforeConnect'] = (link) => {
+      if (needsTls) refusePlainLogin(link);
+      config.beforeConnect?.(link);
+    };
+    this.#pool = new mssql.ConnectionPool({ ...config, beforeConnect }) as LinkPool;
     // Without a listener, a lost connection ends the process. The call that used it gets the error.
     this.#pool.on('error', () => {});
   }
