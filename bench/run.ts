@@ -5,7 +5,7 @@ import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { chartOf } from './chart.js';
 import { measure } from './load.js';
-import { contenders, createBenchDatabase, kind, node, withServer } from './servers.js';
+import { contenders, createBenchDatabase, kind, node, withServer, withServers } from './servers.js';
 import { printHead, printRow } from './table.js';
 import { requestOf, workloads } from './workloads.js';
 
@@ -42,10 +42,10 @@ const results = {};
 for (const workload of chosen) {
   const { title } = workloads[workload];
   results[title] = {};
-  for (const name of names) {
-    const { perSecond, p99Ms, cpuMs, peakMb } = await withServer(contenders[name], database, (server) =>
-      measure(server, workload),
-    );
+  const commands = names.map((name) => contenders[name]);
+  const figures = await withServers(commands, database, (servers) => measure(servers, workload));
+  for (const [at, name] of names.entries()) {
+    const { perSecond, p99Ms, cpuMs, peakMb } = figures[at];
     results[title][name] = perSecond;
     printRow(
       name === names[0] ? title : '',

@@ -16,8 +16,8 @@ const cases = [
 
 printHead('Work', 'Time a request, ms', 'CPU a request, ms', 'Peak memory, MB');
 for (const [title, workload, load] of cases) {
-  const { perSecond, cpuMs, peakMb } = await withServer(contenders.procql, database, (server) =>
-    measure(server, workload, load),
+  const [{ perSecond, cpuMs, peakMb }] = await withServer(contenders.procql, database, (server) =>
+    measure([server], workload, load),
   );
   printRow(title, (1000 * load.connections) / perSecond, cpuMs, peakMb);
 }

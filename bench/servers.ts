@@ -83,3 +83,10 @@ export async function withServer(command, databaseUrl, work, cwd?) {
     await exited;
   }
 }
+
+export function withServers([command, ...others], databaseUrl, work, started = []) {
+  if (!command) return work(started);
+  return withServer(command, databaseUrl, (server) =>
+    withServers(others, databaseUrl, work, [...started, server]),
+  );
+}

@@ -171,7 +171,9 @@ export class Dispatcher {
       return outcomes;
     } finally {
       const latest = (performance.now() - start) / made;
-      this.#msPerCall.set(operation, 0.8 * (this.#msPerCall.get(operation) ?? latest) + 0.2 * latest);
+      // It falls at once and rises slowly, or the very load that sharing relieves would hide a quick procedure.
+      const usual = this.#msPerCall.get(operation) ?? latest;
+      this.#msPerCall.set(operation, Math.min(latest, 0.95 * usual + 0.05 * latest));
       for (const call of calls) call.ticket.watchers.delete(cancelIfUnwanted);
     }
   }

@@ -80,12 +80,14 @@ function encodeArgument({ position, type, default: literal }: Passed, args: Argu
 function batchText({ procedure, calls, context, hasPayload }: Trip, passed: Passed[], fills: string[]) {
   const isLoop = calls.length > 1;
   const setClaims = context.map((_, at) => `EXEC sys.sp_set_session_context @key${at}, @claim${at};`);
-  const assignments = passed.flatMap(({ position, type, table }, cell) => {
+  const assignments = passed.flatMap(({ position, type, table, output }, cell) => {
     if (table) return [];
     const value = isLoop
       ? unpackSql(`@call * ${passed.length * cellSize} + 1`, cell, type)
       : decodeSql(`@a${position}`, type);
-    return orStop(`SET @v${position} = ${value};`);
+    const assignment = `SET @v${position} = ${value};`;
+    // The commonest key has been checked in full, and a loop pays for every statement.
+    return scalarOf(type) === 'Int' && !output ? assignment : orStop(assignment);
   });
   const outputs = passed.flatMap(({ position, output }) => (output ? `, @v${position}` : []));
   const statement = callStatement(procedure, passed);
