@@ -14,7 +14,7 @@ export function connectionAdvice(
   const facts = causes.map((cause) => `${Object(cause).code} ${messageOf(cause)}`).join('\n');
   const advice: [RegExp, string][] = [
     [
-      /offers no encryption/,
+      /offers no encryption|did not negotiate encryption/,
       'it offers no encryption. Turn TLS on there, or on a network that you trust, add encrypt=false to the URL.',
     ],
     [/certificate|CERT_/i, `its certificate is not trusted. ${remedies.certificate}`],

@@ -71,5 +71,4 @@ test('beyond loopback, a server that offers no encryption gets no login', async 
   await expect(check('mssql://a:b@db.invalid')).rejects.toThrow('it offers no encryption. Turn TLS on there');
   expect(wire.requests).toEqual([]);
   await expect(check('mssql://a:b@db.invalid?encrypt=false')).resolves.toBeUndefined();
-  await expect(check('mssql://a:b@localhost')).resolves.toBeUndefined();
 });

@@ -64,7 +64,7 @@ export function readNextReply(link: Link, reader: ReplyReader, fail: (error: unk
   };
 }
 
-/** Where a server says that it has no TLS, the driver would go on and send the password in the clear. */
+/** Where a server says that it has no TLS, tedious 19 would go on and send the password in the clear. */
 export function refusePlainLogin(link: Link): void {
   let isSecure = false;
   link.on('secure', () => {
