@@ -52,11 +52,13 @@ export class SetReader {
     // A field that got nothing may have been meant by a set that no longer looks like it.
     const isSurprising = (field: SetField) =>
       contested.has(field) || (unplaced.length > 0 && !placed.has(field));
+    let surprise: Error | undefined;
     for (const field of this.fields) {
       const parts = placed.get(field);
-      if (isSurprising(field))
-        data[field.field] = drift('it sent a result set that the schema does not have');
-      else data[field.field] = parts ? valueFrom(field, parts, drift) : null;
+      if (isSurprising(field)) {
+        surprise ??= drift('it sent a result set that the schema does not have');
+        data[field.field] = surprise;
+      } else data[field.field] = parts ? valueFrom(field, parts, drift) : null;
     }
   }
 

@@ -25,9 +25,14 @@ const texts = new WeakMap<Procedure, Map<string, string>>();
 /** Many errors end only their own statement, and the procedure must not run without its arguments. */
 const orStop = (statement: string) => `${statement} IF @@ERROR <> 0 RETURN;`;
 
-/** Whether several calls can run in one loop. A table variable can't be declared anew for each. */
+/**
+ * Whether several calls can run in one loop. A table variable can't be declared anew for each, and
+ * one call's settings or cursor would reach the next.
+ */
 export function canLoop({ parameters, changesSession }: Procedure): boolean {
-  return (changesSession ?? 'unknown') === 'unknown' && !parameters.some(({ table }) => table);
+  return (
+    changesSession !== 'settings' && changesSession !== 'cursor' && !parameters.some(({ table }) => table)
+  );
 }
 
 export function requestFor(trip: Trip, countsCodePoints: boolean): Request {

@@ -138,11 +138,12 @@ function named(pairs: string[][]): Settings {
     pairs.flatMap(([key = '', value]) => {
       const bare = key.toLowerCase().replace(/[\s_]/g, '');
       const name = Object.entries(synonyms).find(([, names]) => names.split(' ').includes(bare))?.[0];
+      if (name) return [[name, value]];
       const meant = Object.values(synonyms)
         .flatMap((names) => names.split(' '))
         .find((known) => known.length > 6 && distance(known, bare) < 3);
-      if (!name && meant) throw malformed(`one of its settings is nearly, but not quite, ${meant}`);
-      return name ? [[name, value]] : [];
+      if (meant) throw malformed(`one of its settings is nearly, but not quite, ${meant}`);
+      return [];
     }),
   );
 }

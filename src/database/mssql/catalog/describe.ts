@@ -2,6 +2,7 @@ import type { Column } from '../../../catalog/catalog.js';
 import type { Probe } from '../../../tsql/probe.js';
 import type { SentSet } from '../../database.js';
 import type { Channel } from '../channel.js';
+import { recordsOf } from './system-views.js';
 
 /** The columns of a SELECT, which is not run. Rejects with a ServerError where the server can't say. */
 export async function describeQuery(channel: Channel, { text, parameters }: Probe): Promise<Column[]> {
@@ -25,9 +26,7 @@ export async function describeFirstSet(channel: Channel, objectId: number): Prom
 }
 
 function columnsOf(set: SentSet | undefined): Column[] | undefined {
-  const rows = (set?.rows ?? []).map((cells) =>
-    Object.fromEntries(set?.columns.map(({ name }, at) => [name, cells[at]]) ?? []),
-  );
+  const rows = recordsOf(set);
   if (rows.length === 0 || rows.some((row) => row.error_number)) return undefined;
   return rows
     .filter((row) => !row.is_hidden)

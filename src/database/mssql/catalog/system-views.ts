@@ -1,5 +1,6 @@
 // What the catalog views say, as they say it. They show only what the login has some permission on.
 import type { ObjectName, TableType } from '../../../catalog/catalog.js';
+import type { SentSet } from '../../database.js';
 import type { Pool } from '../pool.js';
 import { spellType } from '../types.js';
 
@@ -40,9 +41,14 @@ export const routineTypes = ['P', 'PC', 'FN', 'FS', 'IF', 'TF', 'FT'];
 
 async function select<Row>(pool: Pool, text: string): Promise<Row[]> {
   const [set] = await pool.use(({ channel }) => channel.query({ text }));
-  return (set?.rows ?? []).map(
-    (cells) =>
-      Object.fromEntries(set?.columns.map(({ name }, at) => [name, cells[at] ?? undefined]) ?? []) as Row,
+  return recordsOf(set) as Row[];
+}
+
+/** A set's rows by column name, with undefined for NULL. */
+export function recordsOf(set: SentSet | undefined): Record<string, unknown>[] {
+  if (!set) return [];
+  return set.rows.map((cells) =>
+    Object.fromEntries(set.columns.map(({ name }, at) => [name, cells[at] ?? undefined])),
   );
 }
 
