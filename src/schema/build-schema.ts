@@ -2,15 +2,23 @@ import SchemaBuilder from '@pothos/core';
 import { type GraphQLSchema, validateSchema } from 'graphql';
 import type { Runtime } from '../calls/runtime.js';
 import type { Builder, Config, SchemaTypes } from '../config/config.js';
-import type { InputType, ObjectType, Operation, Plan } from '../plan/plan.js';
+import type { InputType, ObjectType, Operation, Plan, ValueField } from '../plan/plan.js';
 import { messageOf, SetupError } from '../setup-error.js';
 import { directivesOf, shared } from './directives.js';
 import { addErrorTypes } from './error-types.js';
 import { createCall } from './extend.js';
-import { buildFields, type Fields } from './fields.js';
+import { buildFields, type Field } from './fields.js';
 import { linkField } from './links.js';
 import { payloadFields, rootField } from './operations.js';
 import { addScalars } from './scalars.js';
+
+const emptyQuery: Field = {
+  name: '_empty',
+  type: 'Boolean',
+  nullable: true,
+  description: 'GraphQL needs one query.',
+  extensions: shared,
+};
 
 export async function buildSchema(plan: Plan, config: Config, runtime: Runtime): Promise<GraphQLSchema> {
   const federation = config.federation ? await import('./federation.js') : undefined;
@@ -22,23 +30,11 @@ export async function buildSchema(plan: Plan, config: Config, runtime: Runtime):
   const owners = new Map(plan.operations.map((operation) => [operation.payload, operation]));
   for (const type of reachableTypes(plan, config)) addObjectType(builder, runtime, type, owners.get(type));
 
-  const rootFields = (kind: Operation['kind']): Fields =>
-    Object.fromEntries(
-      plan.operations
-        .filter((it) => it.exposed && it.kind === kind)
-        .map((it) => [it.field, rootField(runtime, it)]),
-    );
+  const rootFields = (kind: Operation['kind']) =>
+    plan.operations.filter((it) => it.exposed && it.kind === kind).map((it) => rootField(runtime, it));
   const [queries, mutations] = [rootFields('query'), rootFields('mutation')];
-  if (Object.keys(queries).length === 0) {
-    queries._empty = {
-      type: 'Boolean',
-      nullable: true,
-      description: 'GraphQL needs one query.',
-      extensions: shared,
-    };
-  }
-  builder.queryType({ fields: buildFields(queries) });
-  if (Object.keys(mutations).length > 0) builder.mutationType({ fields: buildFields(mutations) });
+  builder.queryType({ fields: buildFields(queries.length > 0 ? queries : [emptyQuery]) });
+  if (mutations.length > 0) builder.mutationType({ fields: buildFields(mutations) });
 
   try {
     await config.extend?.({ builder, call: createCall(runtime, plan.operations) });
@@ -85,23 +81,18 @@ function addInputType(builder: Builder, { name, fields }: InputType): void {
 }
 
 function addObjectType(builder: Builder, runtime: Runtime, type: ObjectType, payloadOf?: Operation): void {
-  const [before, after] = payloadOf ? payloadFields(payloadOf) : [];
-  const fields: Fields = { ...before };
-  for (const { name, hidden, id, scalar, nullable, description, deprecated, directives } of type.fields) {
-    if (hidden) continue;
-    const extensions = directivesOf(directives);
-    fields[name] = {
-      type: id ? 'ID' : scalar,
-      nullable,
-      description,
-      deprecationReason: deprecated,
-      extensions,
-    };
-  }
-  for (const link of type.links) fields[link.name] = linkField(runtime, link);
+  const own = [
+    ...type.fields.filter(({ hidden }) => !hidden).map(valueField),
+    ...type.links.map((link) => linkField(runtime, link)),
+  ];
   builder.objectType(type.name, {
     description: type.config.description,
     extensions: directivesOf(type.config),
-    fields: buildFields({ ...fields, ...after }),
+    fields: buildFields(payloadOf ? payloadFields(payloadOf, own) : own),
   });
+}
+
+function valueField({ name, id, scalar, nullable, description, deprecated, directives }: ValueField): Field {
+  const extensions = directivesOf(directives);
+  return { name, type: id ? 'ID' : scalar, nullable, description, deprecationReason: deprecated, extensions };
 }

@@ -5,6 +5,7 @@ import type { Input } from '../plan/plan.js';
 
 /** A field whose type is known only at run time. */
 export interface Field {
+  name: string;
   /** A type's name, or a list of it. */
   type: string | [string] | [[string]];
   nullable: boolean;
@@ -16,32 +17,40 @@ export interface Field {
   resolve?(parent: Row, args: Row, context: Context, info: GraphQLResolveInfo): unknown;
 }
 
-export type Fields = Record<string, Field>;
+type BuiltField = FieldRef<Builder['$inferSchemaTypes']>;
 
 /** The part of Pothos's field builders that we use, without the types that need a static schema. */
 interface FieldBuilder {
-  field(options: object): FieldRef<Builder['$inferSchemaTypes']>;
+  field(options: object): BuiltField;
   arg(options: object): unknown;
   listRef(type: string): unknown;
 }
 
-export function buildFields(fields: Fields) {
-  return (pothos: unknown) => {
-    const t = pothos as FieldBuilder;
-    const build = ({ type, inputs = [], ...options }: Field) => {
-      const args = inputs.flatMap(({ argument, table, scalar }) => {
-        if (!argument) return [];
-        const { name, id, required, description } = argument;
-        return [[name, t.arg({ type: table ? [table.name] : id ? 'ID' : scalar, required, description })]];
-      });
-      const items = type[0];
-      return t.field({
-        ...options,
-        extensions: { ...options.extensions, generated: true },
-        type: Array.isArray(items) ? [t.listRef(items[0])] : type,
-        args: Object.fromEntries(args),
-      });
-    };
-    return Object.fromEntries(Object.entries(fields).map(([name, field]) => [name, build(field)]));
+export function buildFields(fields: Field[]) {
+  return (t: unknown) => {
+    // V8 would make a hidden class for each new name in a plain object, which is slow for thousands of types.
+    const built: Record<string, BuiltField> = Object.create(null);
+    for (const field of fields) built[field.name] = buildField(t as FieldBuilder, field);
+    return built;
   };
+}
+
+function buildField(t: FieldBuilder, field: Field): BuiltField {
+  const { type, nullable, inputs = [], description, deprecationReason, extensions, resolve } = field;
+  const args: Record<string, unknown> = {};
+  for (const { argument, table, scalar } of inputs) {
+    if (!argument) continue;
+    const { name, id, required, description } = argument;
+    args[name] = t.arg({ type: table ? [table.name] : id ? 'ID' : scalar, required, description });
+  }
+  const items = type[0];
+  return t.field({
+    type: Array.isArray(items) ? [t.listRef(items[0])] : type,
+    nullable,
+    args,
+    description,
+    deprecationReason,
+    extensions: { generated: true, ...extensions },
+    resolve,
+  });
 }

@@ -13,6 +13,7 @@ import { resultType } from './operations.js';
 export function linkField(runtime: Runtime, link: Link): Field {
   const { config } = link;
   const common = {
+    name: link.name,
     nullable: config.nullable ?? true,
     description: config.description,
     deprecationReason: config.deprecated,

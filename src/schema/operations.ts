@@ -4,11 +4,12 @@ import { Session } from '../calls/session.js';
 import type { Operation, SetField } from '../plan/plan.js';
 import { answer } from './answer.js';
 import { directivesOf } from './directives.js';
-import type { Field, Fields } from './fields.js';
+import type { Field } from './fields.js';
 
 export function rootField(runtime: Runtime, operation: Operation): Field {
   const { config, procedure, inputs } = operation;
   return {
+    name: operation.field,
     type: resultType(operation),
     nullable: true,
     inputs,
@@ -37,16 +38,16 @@ function setType(set: SetField, one = set.one): Field['type'] {
   return one ? set.type.name : [set.type.name];
 }
 
-/** The fields of a payload that go before and after its outputs. */
-export function payloadFields({ sets, untyped }: Operation): [Fields, Fields] {
-  const typed = Object.fromEntries(sets.map((set) => [set.field, { type: setType(set), nullable: true }]));
+export function payloadFields({ sets, untyped }: Operation, outputs: Field[]): Field[] {
+  const results: Field[] = untyped
+    ? [{ name: 'resultSets', type: [['JSON']], nullable: false }]
+    : sets.map((set) => ({ name: set.field, type: setType(set), nullable: true }));
   return [
-    untyped ? { resultSets: { type: [['JSON']], nullable: false } } : typed,
-    {
-      returnCode: { type: 'Int', nullable: true },
-      rowsAffected: { type: ['Int'], nullable: false },
-      messages: { type: ['ProcedureMessage'], nullable: false },
-      errors: { type: ['ProcedureError'], nullable: false },
-    },
+    ...results,
+    ...outputs,
+    { name: 'returnCode', type: 'Int', nullable: true },
+    { name: 'rowsAffected', type: ['Int'], nullable: false },
+    { name: 'messages', type: ['ProcedureMessage'], nullable: false },
+    { name: 'errors', type: ['ProcedureError'], nullable: false },
   ];
 }
