@@ -9,12 +9,16 @@ import {
   type Location,
   type Token,
 } from 'graphql';
-import { compileQuery, isCompiledQuery } from 'graphql-jit';
 
 export type Execute = (args: ExecutionArgs) => ExecutionResult | Promise<ExecutionResult>;
 
 /** Compiles an operation to a function that replies as graphql-js would. Undefined if it can't be compiled. */
-export function compile({ schema, document, operationName }: ExecutionArgs): Execute | undefined {
+export async function compile({
+  schema,
+  document,
+  operationName,
+}: ExecutionArgs): Promise<Execute | undefined> {
+  const { compileQuery, isCompiledQuery } = await import('graphql-jit');
   const compiled = compileQuery(schema, document, operationName ?? undefined);
   if (!isCompiledQuery(compiled)) return undefined;
   let positions: Map<string, number> | undefined;

@@ -20,10 +20,10 @@ import { compile, type Execute, settleListItems } from './compile.js';
 export function useExecution(runtime: Runtime, compileAfter: number): Plugin {
   const history = new WeakMap<OperationDefinitionNode, { runs: number; compiled?: Execute }>();
 
-  function run(args: ExecutionArgs, operation: OperationDefinitionNode) {
+  async function run(args: ExecutionArgs, operation: OperationDefinitionNode) {
     const past = history.get(operation) ?? { runs: 0 };
     history.set(operation, past);
-    if (past.runs++ === compileAfter) past.compiled = compile(args);
+    if (past.runs++ === compileAfter) past.compiled = await compile(args);
     return (past.compiled ?? execute)(args);
   }
 

@@ -83,6 +83,22 @@ describe('bad input gets a short message, exit code 1, no stack and no password'
   });
 });
 
+test('from a pulled catalog, the driver loads at the first call, and the compiler at the second', async () => {
+  const { url } = await startScriptedServer((text) =>
+    text.includes('Work') ? [resultSet({ id: 1 }), returned(text)] : [],
+  );
+  const loadedBy = async (...queries) => {
+    const server = procql('serve', pulled(), { DATABASE_URL: url, NODE_DEBUG: 'module' });
+    for (const query of queries) expect((await server.run(query)).errors).toBeUndefined();
+    server.child.kill();
+    const { output } = await server.ended;
+    return ['tedious', 'graphql-jit'].filter((name) => output.includes(`node_modules/${name}/`));
+  };
+  expect(await loadedBy('{ __typename }')).toEqual([]);
+  expect(await loadedBy('{ work { id } }')).toEqual(['tedious']);
+  expect(await loadedBy('{ work { id } }', '{ work { id } }')).toEqual(['tedious', 'graphql-jit']);
+});
+
 test('SIGTERM lets a request under way finish', async () => {
   const { url } = await startScriptedServer((text) =>
     text.includes('Work') ? [resultSet({ id: 1 }), returned(text)] : [],

@@ -44,6 +44,7 @@ export class Channel {
   /** The server's errors go to the sink. This rejects only if the connection fails or is cancelled. */
   send({ text, parameters, recurs }: Request, sink: ReplySink): Promise<void> {
     const { link } = this;
+    const driver = tedious();
     const declarations = parameters?.map(declare).join() ?? '';
     const history = recurs && this.exact ? this.#noteUse(declarations, text) : undefined;
     const isHot = history !== undefined && history.uses > prepareAfter;
@@ -51,7 +52,7 @@ export class Channel {
 
     return new Promise((resolve, reject) => {
       const procedure = history?.handle === undefined ? 'sp_prepexec' : 'sp_execute';
-      const request = new tedious.Request(isHot ? procedure : text, (error) => {
+      const request = new driver.Request(isHot ? procedure : text, (error) => {
         stopListening?.();
         if (history && typeof reader.returnValue === 'number') history.handle ??= reader.returnValue;
         if (error && !isFromServer(error)) reject(error);
@@ -65,7 +66,7 @@ export class Channel {
         });
       }
 
-      const { Int, NVarChar, VarBinary } = tedious.TYPES;
+      const { Int, NVarChar, VarBinary } = driver.TYPES;
       if (isHot && history.handle !== undefined) request.addParameter('', Int, history.handle);
       else if (isHot) {
         request.addOutputParameter('', Int);

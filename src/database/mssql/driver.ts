@@ -13,7 +13,13 @@ import type { EncodingOf } from './wire/type-info.js';
 // The copy of tedious that mssql loads, which need not be the one nearest to us.
 const requireAsMssql = createRequire(createRequire(import.meta.url).resolve('mssql'));
 
-export const tedious: typeof Tedious = requireAsMssql('tedious');
+let loaded: typeof Tedious | undefined;
+
+/** The driver is slow to load, so it waits for the first connection. */
+export function tedious(): typeof Tedious {
+  loaded ??= requireAsMssql('tedious') as typeof Tedious;
+  return loaded;
+}
 
 export type Link = Tedious.Connection;
 
@@ -66,13 +72,14 @@ export function readNextReply(link: Link, reader: ReplyReader, fail: (error: unk
 
 /** Where a server says that it has no TLS, tedious 19 would go on and send the password in the clear. */
 export function refusePlainLogin(link: Link): void {
+  const { ConnectionError } = tedious();
   let isSecure = false;
   link.on('secure', () => {
     isSecure = true;
   });
   const sendLogin = link.sendLogin7Packet;
   link.sendLogin7Packet = () => {
-    if (!isSecure) throw new tedious.ConnectionError('it offers no encryption', 'ENOTLS');
+    if (!isSecure) throw new ConnectionError('it offers no encryption', 'ENOTLS');
     // A redirect or a retry opens a new socket.
     isSecure = false;
     sendLogin.call(link);

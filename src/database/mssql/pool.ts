@@ -1,4 +1,4 @@
-import mssql from 'mssql';
+import type mssql from 'mssql';
 import { Channel } from './channel.js';
 import { type LinkPool, refusePlainLogin } from './driver.js';
 
@@ -23,28 +23,19 @@ const probe = {
   text: "SELECT CAST('9007199254740993.1' AS decimal(38,1)), CHARINDEX('Babelfish', @@VERSION), LEN(N'😀')",
 };
 
-/** mssql's pool, opened on first use, and again after a failure. */
+/** mssql's pool, loaded and opened on first use, and opened again after a failure. */
 export class Pool {
-  readonly #pool: LinkPool;
-  #opening?: Promise<Server>;
+  #pool?: LinkPool;
+  #opening?: Promise<[LinkPool, Server]>;
 
-  constructor(config: mssql.config) {
-    const needsTls = config.options?.encrypt === true && !loopback.test(config.server);
-    const beforeConnect: mssql.config['beforeConnect'] = (link) => {
-      if (needsTls) refusePlainLogin(link);
-      config.beforeConnect?.(link);
-    };
-    this.#pool = new mssql.ConnectionPool({ ...config, beforeConnect }) as LinkPool;
-    // Without a listener, a lost connection ends the process. The call that used it gets the error.
-    this.#pool.on('error', () => {});
-  }
+  constructor(private readonly config: mssql.config) {}
 
   async lease(): Promise<Lease> {
     this.#opening ??= this.#open().catch((error) => {
       this.#opening = undefined;
       throw error;
     });
-    return this.#lease(await this.#opening);
+    return leaseFrom(...(await this.#opening));
   }
 
   /** For work of our own, which has `timeoutMs` to finish. */
@@ -54,38 +45,56 @@ export class Pool {
 
   async close(): Promise<void> {
     await this.#opening?.catch(() => {});
-    await this.#pool.close();
+    await this.#pool?.close();
   }
 
-  async #lease(server: Server): Promise<Lease> {
-    const link = await this.#pool.acquire(this.#pool);
-    const channel = Channel.of(link);
-    channel.exact = server.exact;
-    const release = (close = false) => {
-      if (close) link.close();
-      this.#pool.release(link);
-    };
-    return { channel, server, release };
-  }
-
-  async #open(): Promise<Server> {
+  async #open(): Promise<[LinkPool, Server]> {
+    this.#pool ??= await createPool(this.config);
     await this.#pool.connect();
-    const ask = async (exact: boolean) => {
-      const lease = await this.#lease({ exact, isBabelfish: false, countsCodePoints: false });
-      const [set] = await within(lease, ({ channel }) => channel.query(probe), 15_000);
-      return set?.rows[0] ?? [];
-    };
-    // A fault of the network's has a code, and is no verdict on the driver.
-    const answer = await ask(true).catch((error) => (error.code ? Promise.reject(error) : []));
-    const exact = answer[0] === '9007199254740993.1';
-    const [, babelfishAt, emojiLength] = exact ? answer : await ask(false);
-    if (!exact) {
-      process.emitWarning(
-        'procql cannot read decimals, dates and times exactly with this version of tedious, so they are errors.',
-      );
-    }
-    return { exact, isBabelfish: Number(babelfishAt) > 0, countsCodePoints: Number(emojiLength) === 1 };
+    return [this.#pool, await learnServer(this.#pool)];
   }
+}
+
+async function createPool(config: mssql.config): Promise<LinkPool> {
+  const { ConnectionPool } = (await import('mssql')).default;
+  const needsTls = config.options?.encrypt === true && !loopback.test(config.server);
+  const beforeConnect: mssql.config['beforeConnect'] = (link) => {
+    if (needsTls) refusePlainLogin(link);
+    config.beforeConnect?.(link);
+  };
+  const pool = new ConnectionPool({ ...config, beforeConnect }) as LinkPool;
+  // Without a listener, a lost connection ends the process. The call that used it gets the error.
+  pool.on('error', () => {});
+  return pool;
+}
+
+async function leaseFrom(pool: LinkPool, server: Server): Promise<Lease> {
+  const link = await pool.acquire(pool);
+  const channel = Channel.of(link);
+  channel.exact = server.exact;
+  const release = (close = false) => {
+    if (close) link.close();
+    pool.release(link);
+  };
+  return { channel, server, release };
+}
+
+async function learnServer(pool: LinkPool): Promise<Server> {
+  const ask = async (exact: boolean) => {
+    const lease = await leaseFrom(pool, { exact, isBabelfish: false, countsCodePoints: false });
+    const [set] = await within(lease, ({ channel }) => channel.query(probe), 15_000);
+    return set?.rows[0] ?? [];
+  };
+  // A fault of the network's has a code, and is no verdict on the driver.
+  const answer = await ask(true).catch((error) => (error.code ? Promise.reject(error) : []));
+  const exact = answer[0] === '9007199254740993.1';
+  const [, babelfishAt, emojiLength] = exact ? answer : await ask(false);
+  if (!exact) {
+    process.emitWarning(
+      'procql cannot read decimals, dates and times exactly with this version of tedious, so they are errors.',
+    );
+  }
+  return { exact, isBabelfish: Number(babelfishAt) > 0, countsCodePoints: Number(emojiLength) === 1 };
 }
 
 async function within<Result>(lease: Lease, work: (lease: Lease) => Promise<Result>, timeoutMs: number) {
