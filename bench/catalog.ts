@@ -1,5 +1,5 @@
 // `npm run bench:catalog`: how pull, start-up and the source reader grow with their input.
-import { equal } from 'node:assert';
+import { equal, ok } from 'node:assert';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -28,11 +28,29 @@ const procedure = (n) =>
 
 const folder = mkdtempSync(join(tmpdir(), 'procql-'));
 writeFileSync(
-  join(folder, 'procedures.config.mjs'),
+  join(folder, 'procedures.config.ts'),
   "export default { include: ['dbo.*'], catalog: 'catalog.json' };",
 );
 
-printHead('Procedures', '`pull`, s', 'Start to first reply, s', 'Peak memory, MB');
+const startsEach = 7;
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+async function timeStart(database) {
+  const start = performance.now();
+  const secondsToAnswer = async (url, query) => {
+    const { data, errors } = await (await fetch(`${url}?query=${query}`)).json();
+    ok(data && !errors);
+    return (performance.now() - start) / 1000;
+  };
+  const measure = async ({ url, usage }) => ({
+    reply: await secondsToAnswer(url, '{__typename}'),
+    rows: await secondsToAnswer(url, '{generated0(id:1){rows{name}}}'),
+    peakMb: (await usage()).peakMb,
+  });
+  return withServer(procql('serve'), database, measure, folder);
+}
+
+printHead('Procedures', '`pull`, s', 'First reply, s', 'Slowest, s', 'First rows, s', 'Peak memory, MB');
 for (const count of [100, 1000]) {
   const procedures = Array.from({ length: count }, (_, n) => procedure(n));
   const database = await createDatabase(serverUrl, 'procql_catalog', [
@@ -49,15 +67,9 @@ for (const count of [100, 1000]) {
   equal(pulled.procedures.filter(({ untyped, skipped }) => !untyped && !skipped).length, count);
 
   const starts = [];
-  for (let run = 0; run < 3; run++) {
-    const start = performance.now();
-    const firstReply = async ({ url, usage }) => {
-      equal((await fetch(`${url}?query={__typename}`)).status, 200);
-      return [(performance.now() - start) / 1000, (await usage()).peakMb];
-    };
-    starts.push(await withServer(procql('serve'), database, firstReply, folder));
-  }
-  printRow(count, pullSeconds, ...starts.sort((a, b) => a[0] - b[0])[1]);
+  while (starts.length < startsEach) starts.push(await timeStart(database));
+  const [replies, rows, peaks] = ['reply', 'rows', 'peakMb'].map((key) => starts.map((start) => start[key]));
+  printRow(count, pullSeconds, median(replies), Math.max(...replies), median(rows), Math.max(...peaks));
 }
 rmSync(folder, { recursive: true });
 
