@@ -15,7 +15,7 @@ import type { Plan } from './plan/plan.js';
 import { selectProcedures } from './plan/selection.js';
 import { buildSchema } from './schema/build-schema.js';
 import { createHandler, type Handler } from './server/handler.js';
-import { SetupError } from './setup-error.js';
+import { messageOf, SetupError } from './setup-error.js';
 
 /** A whole server, but for its socket. */
 export interface Instance {
@@ -58,7 +58,16 @@ export async function readLiveCatalog(
   onProgress?: CatalogReading['onProgress'],
 ) {
   await database.checkConnection();
-  return database.readCatalog({ select: (names) => [...selectProcedures(config, names).keys()], onProgress });
+  try {
+    return await database.readCatalog({
+      select: (names) => [...selectProcedures(config, names).keys()],
+      onProgress,
+    });
+  } catch (error) {
+    // A TypeError is a fault of ours, and keeps its stack.
+    if (error instanceof SetupError || error instanceof TypeError) throw error;
+    throw new SetupError(`Cannot read the database's procedures: ${messageOf(error)}`);
+  }
 }
 
 export async function createInstance(config: Config, options: InstanceOptions = {}): Promise<Instance> {

@@ -1,5 +1,5 @@
 // The rows here are what Microsoft's documentation says that SQL Server's catalog views give.
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { openDatabase } from '../../src/database/open.js';
 import { readLiveCatalog } from '../../src/instance.js';
 import { message, resultSet, startScriptedServer } from '../support/scripted.js';
@@ -14,7 +14,7 @@ const column = (name, type, nullable) => ({
 });
 
 /** Reads the one procedure of a database whose views have these rows. */
-async function readProcedure(definition, views = {}) {
+async function readProcedure(definition, views = {}, faultFor = (_text, _wire) => undefined) {
   const answers = {
     'DB_NAME()': [{ name: 'Shop', collation: 'Latin1_General_CI_AS', codePage: 1252 }],
     'sys.objects': [{ id: 1, schema: 'dbo', name: 'Work', type: 'P' }],
@@ -25,6 +25,7 @@ async function readProcedure(definition, views = {}) {
     const [, rows = []] = Object.entries(answers).find(([view]) => request.includes(view)) ?? [];
     return Array.isArray(rows) ? resultSet(...rows) : rows;
   });
+  wire.faultFor = (text) => faultFor(text, wire);
   const database = await openDatabase(wire.url, { poolSize: 1 });
   const { procedures } = await readLiveCatalog(database, { include: ['*'] }).finally(database.close);
   return { ...procedures[0], wire };
@@ -66,6 +67,35 @@ test('a broken procedure is untyped, with the reason', async () => {
     sp_describe_first_result_set: message(208, 16, "Invalid object name 'Gone'."),
   });
   expect(untyped).toBe("the server cannot describe one of its queries (Invalid object name 'Gone'.)");
+});
+
+describe('a connection that is lost while a query is described', () => {
+  const readWith = (fault) =>
+    readProcedure(
+      'CREATE PROC Work AS SELECT Id FROM T',
+      { sp_describe_first_result_set: [column('Id', 'int', false)] },
+      (text, wire) => text.includes('sp_describe') && fault(wire),
+    );
+
+  test('costs nothing if that happens once', async () => {
+    const { resultSets } = await readWith((wire) => wire.count('sp_describe') === 1 && 'cutBefore');
+    expect(resultSets).toEqual([{ columns: [{ name: 'Id', type: 'int', nullable: false }] }]);
+  });
+
+  test('leaves the procedure untyped if that happens each time', async () => {
+    expect((await readWith(() => 'cutBefore')).untyped).toContain('it drops the connection');
+  });
+
+  test('fails the whole reading if the server has gone', async () => {
+    const goDown = (wire) => {
+      wire.refusing = true;
+      return 'cutBefore';
+    };
+    await expect(readWith(goDown)).rejects.toMatchObject({
+      name: 'SetupError',
+      message: expect.stringContaining("Cannot read the database's procedures: "),
+    });
+  });
 });
 
 test('without its source, a procedure is an untyped mutation whose parameters are all optional', async () => {

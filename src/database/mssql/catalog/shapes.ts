@@ -1,4 +1,5 @@
 import type { Column, ResultSet } from '../../../catalog/catalog.js';
+import { messageOf } from '../../../setup-error.js';
 import { executionOf } from '../../../tsql/execution.js';
 import { readName } from '../../../tsql/phrases.js';
 import { type Probe, probeOf, type Scope } from '../../../tsql/probe.js';
@@ -6,12 +7,15 @@ import { typeResultSets } from '../../../tsql/result-sets.js';
 import { sentQuery } from '../../../tsql/senders.js';
 import { SourceError, type Token, tokenize } from '../../../tsql/tokens.js';
 import { quoteObject } from '../batch.js';
-import { ServerError } from '../channel.js';
+import { type Channel, ServerError } from '../channel.js';
 import type { Pool } from '../pool.js';
 import { isBuiltIn, scalarOf, variableType } from '../types.js';
 import { describeOnBabelfish } from './babelfish.js';
 import { describeFirstSet, describeQuery } from './describe.js';
 import type { Library, Routine } from './library.js';
+
+const describeTimeoutMs = 40_000;
+const mostTries = 3;
 
 /** Learns result sets from source text and the server's descriptions. Each rejects with a SourceError if it can't. */
 export class Shapes {
@@ -91,23 +95,38 @@ export class Shapes {
     const senders = statements.filter((it) => sentQuery(it) || executionOf(it));
     if (this.isBabelfish || senders.length !== 1 || senders[0]?.tokens[senders[0].verbAt] !== query[0])
       return undefined;
-    return this.pool
-      .use(({ channel }) => describeFirstSet(channel, id))
-      .catch((error) => (error instanceof ServerError ? undefined : Promise.reject(error)));
+    return this.#ask((channel) => describeFirstSet(channel, id)).catch((error) =>
+      error instanceof SourceError ? undefined : Promise.reject(error),
+    );
   }
 
   async #describe(probe: Probe): Promise<Column[]> {
     const describe = this.isBabelfish ? describeOnBabelfish : describeQuery;
     const key = JSON.stringify(probe);
-    const asking = this.#described.get(key) ?? this.pool.use(({ channel }) => describe(channel, probe));
+    const asking = this.#described.get(key) ?? this.#ask((channel) => describe(channel, probe));
     this.#described.set(key, asking);
-    const columns = await asking.catch((error) => {
-      throw error instanceof ServerError
-        ? new SourceError(`the server cannot describe one of its queries (${error.message})`)
-        : error;
-    });
+    const columns = await asking;
     if (columns.length === 0) throw new SourceError('the server cannot describe one of its queries');
     return structuredClone(columns);
+  }
+
+  /** A question that costs its connection each time is the procedure's fault. Failing to connect is not. */
+  async #ask<Answer>(question: (channel: Channel) => Promise<Answer>): Promise<Answer> {
+    for (let tries = 1; ; tries++) {
+      const reply = await this.pool.use(
+        ({ channel }) =>
+          question(channel).then(
+            (answer) => ({ answer }),
+            (error: unknown) => ({ error }),
+          ),
+        describeTimeoutMs,
+      );
+      if ('answer' in reply) return reply.answer;
+      const isRefused = reply.error instanceof ServerError;
+      if (!isRefused && tries < mostTries) continue;
+      const why = isRefused ? messageOf(reply.error) : 'it drops the connection, or does not answer';
+      throw new SourceError(`the server cannot describe one of its queries (${why})`);
+    }
   }
 }
 
