@@ -1,21 +1,11 @@
 import { parseExactJson, type ScalarName } from '../catalog/values.js';
 import type { Row } from '../config/config.js';
 import type { SentColumn, SentSet } from '../database/database.js';
-import { looseName } from '../plan/matching.js';
-import type { SetField, ValueField } from '../plan/plan.js';
+import type { SetField } from '../plan/plan.js';
+import { type Fit, fitOf } from './set-fit.js';
 
 /** Makes the error for something that the database sent and the schema doesn't expect. */
 export type Drift = (difference: string) => Error;
-
-/** How a sent set fits a field. */
-interface Fit {
-  field: SetField;
-  /** 2 for the same columns, 1 for the same names, and less as fewer names agree. */
-  score: number;
-  /** For each of the field's columns, its position in the sent set, or -1. */
-  positions: number[];
-  toRow?: (cells: unknown[]) => Row;
-}
 
 interface Part {
   fit: Fit;
@@ -33,38 +23,41 @@ export class SetReader {
 
   constructor(private readonly fields: SetField[]) {}
 
-  /** Sets each field's value on `data`. A set that no field expects is left out. */
+  /** Sets each field's value on `data`. A set that looks like no field's is left out. */
   read(sets: SentSet[], data: Row, drift: Drift): void {
     const [only] = sets;
-    const [best] = only && sets.length === 1 && this.fields.length === 1 ? this.#fitsOf(only.columns, 2) : [];
+    const [best] = only && sets.length === 1 && this.fields.length === 1 ? this.#fitsOf(only) : [];
     // By far the commonest case, and it comes once for each key of a batch.
     if (only && best) {
       data[best.field.field] = valueFrom(best.field, [{ fit: best, set: only }], drift);
       return;
     }
     const placed = new Map<SetField, Part[]>();
-    let unplaced = sets;
-    for (const least of [2, 1, 0.5]) unplaced = this.#place(unplaced, least, placed);
-    // Of two sets that look alike, there is no telling which one the field was made for.
-    const contested = new Set(
-      unplaced.flatMap(({ columns }) => this.#fitsOf(columns, 1).map(({ field }) => field)),
-    );
-    // A field that got nothing may have been meant by a set that no longer looks like it.
-    const isSurprising = (field: SetField) =>
-      contested.has(field) || (unplaced.length > 0 && !placed.has(field));
+    const unplaced = this.#place(sets, placed);
+    const doubted = new Set([
+      // Of two sets that look alike, there is no telling which one a field was made for.
+      ...unplaced.flatMap((set) => this.#fitsOf(set).map(({ field }) => field)),
+      // A field that got nothing may have been meant by a set that no longer looks like it.
+      ...(unplaced.length > 0 ? this.fields.filter((field) => !placed.has(field)) : []),
+      // Or by one that has changed, and is now as near to it as to the field that took it.
+      ...sets.flatMap((set) => {
+        const tied = this.#nearestTo(set).flatMap(({ field, distance }) => (distance > 0 ? field : []));
+        return tied.every((field) => placed.has(field)) ? [] : tied;
+      }),
+    ]);
     let surprise: Error | undefined;
     for (const field of this.fields) {
       const parts = placed.get(field);
-      if (isSurprising(field)) {
+      if (doubted.has(field)) {
         surprise ??= drift('it sent a result set that the schema does not have');
         data[field.field] = surprise;
       } else data[field.field] = parts ? valueFrom(field, parts, drift) : null;
     }
   }
 
-  /** Sets of one shape fill its fields in order, and one that repeats takes those to spare. Returns the rest. */
-  #place(sets: SentSet[], least: number, placed: Map<SetField, Part[]>): SentSet[] {
-    const candidates = sets.map((set) => ({ set, fits: this.#fitsOf(set.columns, least) }));
+  /** Sets fill their nearest fields in order, and one that repeats takes those to spare. Returns the rest. */
+  #place(sets: SentSet[], placed: Map<SetField, Part[]>): SentSet[] {
+    const candidates = sets.map((set) => ({ set, fits: this.#nearestTo(set) }));
     const waiting = new Map<SetField | undefined, number>();
     for (const { fits } of candidates) waiting.set(fits[0]?.field, (waiting.get(fits[0]?.field) ?? 0) + 1);
 
@@ -80,42 +73,22 @@ export class SetReader {
     });
   }
 
-  #fitsOf(columns: SentColumn[], least: number): Fit[] {
+  #nearestTo(set: SentSet): Fit[] {
+    const fits = this.#fitsOf(set);
+    return fits.filter(({ distance }) => distance === fits[0]?.distance);
+  }
+
+  /** For each field that the set looks like, the nearest first. */
+  #fitsOf({ columns }: SentSet): Fit[] {
     let fits = this.#fits.get(columns);
     if (!fits) {
-      fits = this.fields.map((field) => fitOf(field, columns)).sort((a, b) => b.score - a.score);
+      fits = this.fields
+        .flatMap((field) => fitOf(field, columns) ?? [])
+        .sort((a, b) => a.distance - b.distance);
       this.#fits.set(columns, fits);
     }
-    return fits.filter(({ score }) => score >= least);
+    return fits;
   }
-}
-
-function fitOf(field: SetField, sent: SentColumn[]): Fit {
-  const names = sent.map((column) => looseName(column.name));
-  if (field.format) {
-    const isDocument = names.length === 1 && names[0] === (field.format === 'xml' ? 'xml' : 'json');
-    return { field, score: isDocument ? 2 : 0, positions: [0] };
-  }
-  const expected = field.columns.map((column) => looseName(column.source));
-  const inOrder = names.length === expected.length && names.every((name, at) => name === expected[at]);
-  // Once columns have moved, only a name that is there exactly once says which column it is.
-  const isUnique = (list: string[], name: string) => list.indexOf(name) === list.lastIndexOf(name);
-  const positions = expected.map((name, at) => {
-    if (inOrder) return at;
-    return name && isUnique(names, name) && isUnique(expected, name) ? names.indexOf(name) : -1;
-  });
-  const found = positions.filter((position) => position >= 0).length;
-  const sameTypes = field.columns.every((column, at) => column.scalar === sent[positions[at] ?? -1]?.scalar);
-  let score = found / (Math.max(expected.length, names.length) + 0.5);
-  if (found === expected.length) score = names.length > found ? Math.max(score, 0.5) : sameTypes ? 2 : 1;
-  const toRow = sameTypes ? compileRowMaker(field.columns, positions) : undefined;
-  return { field, score, positions, toRow };
-}
-
-/** An object literal gives all rows one hidden class, which is several times as fast as a loop. */
-function compileRowMaker(columns: ValueField[], positions: number[]): (cells: unknown[]) => Row {
-  const properties = columns.map(({ name }, at) => `${JSON.stringify(name)}: cells[${positions[at]}]`);
-  return new Function('cells', `return { ${properties.join(', ')} };`) as (cells: unknown[]) => Row;
 }
 
 function valueFrom(field: SetField, parts: Part[], drift: Drift): unknown {

@@ -1,0 +1,39 @@
+import { expect, test } from 'vitest';
+import { SetReader } from '../../src/calls/sets.js';
+
+/** `a b:BigInt` has an Int and a BigInt. */
+const columnsOf = (shape) =>
+  shape.split(' ').map((column) => {
+    const [name, scalar = 'Int'] = column.split(':');
+    return { name, source: name, scalar };
+  });
+
+function read(expected, sets) {
+  const data = {};
+  const fields = expected.map((shape, at) => ({ field: `rows${at}`, one: true, columns: columnsOf(shape) }));
+  new SetReader(fields).read(sets, data, (difference) => new Error(difference));
+  return Object.values(data);
+}
+
+test.for([
+  ['the first of twins gains a column', ['a', 'a'], ['a x', 'a'], [1, 2]],
+  ['the first of twins is retyped', ['a b', 'a b'], ['a b:BigInt', 'a b'], [1, 2]],
+  ['both of two look-alikes gain a column', ['a b', 'a b c'], ['a b x', 'a b c x'], [1, 2]],
+  ['the wider of two alternatives gains a column', ['a b', 'a b c'], ['a b c x'], [null, 1]],
+  ['the narrower of two alternatives gains a column', ['a b c', 'a b'], ['a b x'], [null, 1]],
+  ['a set loses one column of two', ['a b'], ['a'], [1]],
+  ['a set like no other comes first', ['a b'], ['x', 'a b'], [2]],
+  ['a set grows into the shape of the next', ['a b', 'a b c'], ['a b c', 'a b c x'], ['error', 'error']],
+  ['a set is now as near to one field as to another', ['a b', 'a b c d'], ['a b c'], ['error', 'error']],
+  ['a new set takes the shape that the old one had', ['a b'], ['a b', 'a b c'], ['error']],
+])('which set each field gets when %s', ([, expected, sent, sources]) => {
+  const sets = sent.map(columnsOf).map((columns, at) => ({ columns, rows: [columns.map(() => at + 1)] }));
+  expect(read(expected, sets).map((row) => (row instanceof Error ? 'error' : (row?.a ?? null)))).toEqual(
+    sources,
+  );
+});
+
+test('columns that differ only by an underscore keep their values when they swap places', () => {
+  const set = { columns: columnsOf('CustId Cust_Id'), rows: [[1, 2]] };
+  expect(read(['Cust_Id CustId'], [set])).toEqual([{ Cust_Id: 2, CustId: 1 }]);
+});
