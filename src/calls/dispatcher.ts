@@ -194,13 +194,15 @@ export class Dispatcher {
     const open = unanswered(calls);
     if (open.length === 0) return;
     const log = { procedure: qualifiedName(procedure), cause: messageOf(cause) };
+    const wasSent = open.some((call) => call.sent);
+    const event = wasSent ? 'The connection to the database was lost' : 'The database cannot be reached';
     const error =
-      kind === 'mutation' && open.some((call) => call.sent)
-        ? this.fail('UNAVAILABLE', 'The connection to the database was lost, so the outcome is unknown.', {
+      kind === 'mutation' && wasSent
+        ? this.fail('UNAVAILABLE', `${event}, so the outcome is unknown.`, {
             log,
             extensions: unknownOutcome,
           })
-        : this.fail('UNAVAILABLE', 'The database cannot be reached. Nothing was changed.', { log });
+        : this.fail('UNAVAILABLE', `${event}. Nothing was changed.`, { log });
     for (const call of open) call.ticket.answer(call, error);
   }
 }
