@@ -2,6 +2,7 @@ import { GraphQLError, type GraphQLSchema } from 'graphql';
 import { createYoga, type YogaServerInstance } from 'graphql-yoga';
 import type { Runtime } from '../calls/runtime.js';
 import type { Config, Context } from '../config/config.js';
+import { messageOf } from '../setup-error.js';
 import { createAuthenticator } from './auth.js';
 import { graphiqlOptions, renderGraphiQL } from './graphiql.js';
 import { useDocuments } from './use-documents.js';
@@ -65,10 +66,12 @@ function mask(error: unknown, { fail }: Runtime): Error {
   let cause = error;
   while (Object(cause).originalError) cause = Object(cause).originalError;
   if (cause instanceof GraphQLError && error instanceof GraphQLError) return error;
+  // The executor's own message names nothing but the field.
+  const nullField = /^Cannot return null for non-nullable field \w+\.\w+\.$/.exec(messageOf(cause))?.[0];
   const { message, extensions } =
     cause instanceof GraphQLError
       ? cause
-      : fail('INTERNAL_SERVER_ERROR', 'Unexpected error.', {
+      : fail('INTERNAL_SERVER_ERROR', nullField ?? 'Unexpected error.', {
           log: { cause: Object(cause).stack ?? String(cause) },
         });
   const { source, positions, path } = located;

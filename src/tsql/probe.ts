@@ -7,11 +7,16 @@ export interface Scope {
   /** Each variable's type. */
   variables: Map<string, string>;
   /** The columns of each temp table, table variable and CTE. */
-  tables: Map<string, { name: string; type: string }[] | Error>;
+  tables: Map<string, LocalColumn[] | Error>;
   /** The procedure's schema, if that holds an object of this name: a bare name is looked up there first. */
   schemaOf(name: string): string | undefined;
   /** For a server that can't describe a query with parameters. Others would fold the NULLs, and misjudge. */
   replacesVariables?: boolean;
+}
+
+export interface LocalColumn {
+  name: string;
+  type: string;
 }
 
 export interface Probe {
@@ -40,6 +45,17 @@ export function probeOf(query: Token[], scope: Scope): Probe {
   };
 }
 
+export function unknownTable(name: string): SourceError {
+  return new SourceError(`it reads ${name}, which it does not create`);
+}
+
+/** Whether the query reads a table by this bare name, where the scope has none of that name. */
+export function readsTable(query: Token[], table: string, scope: Scope): boolean {
+  const names: string[] = [];
+  rewrite(query, { ...scope, schemaOf: (name) => void names.push(name.toLowerCase()) }, false);
+  return names.includes(table.toLowerCase());
+}
+
 function rewrite(tokens: Token[], scope: Scope, startsWithTable: boolean): Token[] {
   const rewritten: Token[] = [];
   const write = (text: string) => rewritten.push({ kind: 'word', text, key: '' });
@@ -61,14 +77,15 @@ function rewrite(tokens: Token[], scope: Scope, startsWithTable: boolean): Token
       const row = columns.map((column) => `CAST(NULL AS ${column.type}) AS ${quoteName(column.name)}`);
       write(`(SELECT ${row.join(', ')}) AS ${quoteName(alias ?? name)}`);
       at = next - 1;
-    } else if (name?.startsWith('#')) throw new SourceError(`it reads ${name}, which it does not create`);
+    } else if (name?.startsWith('#')) throw unknownTable(name);
     else if (token.key === 'SELECT' && tokens.slice(at + 1, at + 3).some(({ key }) => key === 'TOP')) {
       write('SELECT TOP (1)');
       at = firstColumnAt(tokens, at) - 1;
     } else if (type && !scope.replacesVariables) rewritten.push({ ...token, text: token.text.toLowerCase() });
     else if (type) {
       const isCount = previous === 'OFFSET' || previous === 'NEXT' || previous === 'FIRST';
-      write(isCount ? '1' : `CAST(NULL AS ${type})`);
+      // Such a server names a column after the variable in it.
+      write(isCount ? '1' : `(SELECT CAST(NULL AS ${type}) AS ${quoteName(token.text)})`);
     } else if (token.inner) {
       const isJoin = isTable && token.inner[0]?.key !== 'SELECT' && token.inner[0]?.key !== 'VALUES';
       rewritten.push({ ...token, inner: rewrite(token.inner, scope, isJoin) });

@@ -5,7 +5,10 @@ import { print, quoteName, type Token, tokenize } from './tokens.js';
 import { targetOf } from './writes.js';
 
 const changes = keywords('INSERT UPDATE DELETE MERGE');
-const afterOutput = keywords('INTO FROM WHERE VALUES SELECT DEFAULT EXEC EXECUTE OPTION OUTPUT');
+const afterOutput = keywords('INTO FROM WHERE VALUES SELECT DEFAULT EXEC EXECUTE OPTION');
+const pastOutput = keywords('WHERE SELECT EXEC EXECUTE');
+const beforeName = keywords('AND AS BETWEEN CASE ELSE FROM INTO JOIN LIKE NOT ON OR SET THEN USING WHEN');
+const afterName = keywords(', . AS CROSS FULL INNER JOIN LEFT ON OUTER OUTPUT RIGHT SET USING WITH');
 
 /** Where a SELECT's first column stands: after DISTINCT and TOP. */
 export function firstColumnAt(tokens: Token[], select: number): number {
@@ -26,10 +29,21 @@ export function sentQuery(statement: Statement): Token[] | undefined {
   return assigns ? undefined : tokens.slice(verbAt);
 }
 
+/** Where the last OUTPUT clause starts, or -1. The word isn't reserved, so it can also be a name. */
+function outputClauseAt({ tokens, verbAt }: Statement): number {
+  const limit = tokens.findIndex(({ key }, at) => at > verbAt && pastOutput.has(key));
+  return tokens.slice(0, limit < 0 ? undefined : limit).findLastIndex(({ key }, at) => {
+    const [previous, next] = [tokens[at - 1], tokens[at + 1]];
+    if (key !== 'OUTPUT' || at <= verbAt + 1 || !next) return false;
+    const isCall = tokens[at + 2]?.key === '(' && (next.key === 'LEFT' || next.key === 'RIGHT');
+    const endsName = afterOutput.has(next.key) || (afterName.has(next.key) && !isCall);
+    return previous?.kind !== 'symbol' && !beforeName.has(previous?.key) && !endsName;
+  });
+}
+
 function outputQuery(statement: Statement): Token[] | undefined {
   const { verb, tokens } = statement;
-  const exec = tokens.findIndex(({ key }) => key === 'EXEC' || key === 'EXECUTE');
-  const output = tokens.findLastIndex(({ key }, at) => key === 'OUTPUT' && (exec < 0 || at < exec));
+  const output = outputClauseAt(statement);
   if (output < 0) return undefined;
   const end = tokens.findIndex(({ key }, at) => at > output && afterOutput.has(key));
   if (tokens[end]?.key === 'INTO') return undefined;

@@ -106,6 +106,8 @@ function statementAt(tokens: Token[], start: number): Statement {
   let verbAt = 0;
   /** An INSERT has its source, an UPDATE its SET, a GRANT its TO. */
   let complete = false;
+  /** A cursor's query has opened with CTEs, and its SELECT is yet to come. */
+  let inCursorCtes = false;
   let openCases = 0;
 
   const continues = (key: string, previous = '', next = '', at = 0) => {
@@ -115,7 +117,7 @@ function statementAt(tokens: Token[], start: number): Statement {
     if (verb === 'INSERT' && !complete && insertSources.has(key)) return true;
     switch (key) {
       case 'SELECT':
-        return beforeSelect.has(previous);
+        return inCursorCtes || beforeSelect.has(previous);
       case 'SET':
         return verb === 'UPDATE' && !complete;
       case 'UPDATE':
@@ -125,7 +127,7 @@ function statementAt(tokens: Token[], start: number): Statement {
       case 'FETCH':
         return (previous === 'ROW' || previous === 'ROWS') && (next === 'NEXT' || next === 'FIRST');
       case 'IF':
-        return verb === 'DROP' && next === 'EXISTS' && tokens[at + 2]?.key !== '(';
+        return next === 'EXISTS' && tokens[at + 2]?.key !== '(';
       case 'ALTER':
       case 'DROP':
         return next === 'COLUMN' || next === 'CONSTRAINT';
@@ -155,6 +157,8 @@ function statementAt(tokens: Token[], start: number): Statement {
     else if (verb === 'INSERT') complete ||= insertSources.has(token.inner?.[0]?.key ?? token.key);
     else if (verb === 'UPDATE') complete ||= token.key === 'SET';
     else if (grants.has(verb)) complete ||= token.key === 'TO' || token.key === 'FROM';
+    else if (token.key === 'WITH' || token.key === 'SELECT')
+      inCursorCtes = token.key === 'WITH' && tokens[end - 1]?.key === 'FOR';
   }
   if (openCases > 0) throw new SourceError('a CASE has no END');
   return {

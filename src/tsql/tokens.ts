@@ -4,6 +4,8 @@ export interface Token {
   text: string;
   /** What grammar rules compare: a word in upper case, a symbol, or `(` for a group. Else empty. */
   key: string;
+  /** A string was written `N'…'`. */
+  national?: boolean;
   /** What stands between a group's parentheses. */
   inner?: Token[];
 }
@@ -35,20 +37,26 @@ export function tokenize(source: string, quotedIdentifiers = true): Token[] {
     at = pattern.lastIndex;
     return source.slice(start, at);
   };
-  const takeQuoted = (kind: 'string' | 'quoted', close: string) => {
+  const takeQuoted = (kind: 'string' | 'quoted', close: string, national?: boolean) => {
     let end = source.indexOf(close, at + 1);
     while (end >= 0 && source[end + 1] === close) end = source.indexOf(close, end + 2);
     if (end < 0) throw new SourceError(`a ${kind === 'string' ? 'string' : 'quoted name'} is not closed`);
-    tokens.push({ kind, text: source.slice(at + 1, end).replaceAll(close + close, close), key: '' });
+    tokens.push({
+      kind,
+      text: source.slice(at + 1, end).replaceAll(close + close, close),
+      key: '',
+      national,
+    });
     at = end + 1;
   };
 
   while (at < source.length) {
     if (take(blank)) continue;
-    if (/[nN]/.test(source.charAt(at)) && source[at + 1] === "'") at++;
+    const national = /[nN]/.test(source.charAt(at)) && source[at + 1] === "'";
+    if (national) at++;
     const character = source[at];
     if (source.startsWith('/*', at)) at = endOfComment(source, at);
-    else if (character === "'") takeQuoted('string', "'");
+    else if (character === "'") takeQuoted('string', "'", national);
     else if (character === '[') takeQuoted('quoted', ']');
     else if (character === '"') takeQuoted(quotedIdentifiers ? 'quoted' : 'string', '"');
     else if (character === '(') {
@@ -104,8 +112,8 @@ export function print(tokens: Token[]): string {
     .join('');
 }
 
-function printToken({ kind, text, inner }: Token): string {
+function printToken({ kind, text, national, inner }: Token): string {
   if (inner) return `(${print(inner)})`;
-  if (kind === 'string') return `N'${text.replaceAll("'", "''")}'`;
+  if (kind === 'string') return `${national ? 'N' : ''}'${text.replaceAll("'", "''")}'`;
   return kind === 'quoted' ? quoteName(text) : text;
 }

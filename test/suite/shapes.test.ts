@@ -21,6 +21,9 @@ onTsql(['shapes'], (db) => {
     ['Nested', ['Amount money', 'Turn int …']],
     ['Documents', ['jsonObject', 'xml']],
     ['Halves', ['Half int']],
+    ['OddColumns', ['Period int, Output float, Code bigint']],
+    ['NamesakeCte', ['Price money, N int']],
+    ['Widened', ['Id int, Extra date']],
   ])('%s is typed without being run', ([name, sets]) => {
     expect([entry(name).untyped, entry(name).resultSets.map(printSet)]).toEqual([undefined, sets]);
   });
@@ -40,6 +43,13 @@ onTsql(['shapes'], (db) => {
       undefined,
       undefined,
     ]);
+  });
+
+  test('literals and variables are described as they are sent', async () => {
+    const api = await db.api(config);
+    const fields = Object.keys(api.schema.getType('UnnamedRow').getFields());
+    const { unnamed, listing } = await api.data(`{ unnamed { ${fields} } listing { skus } }`);
+    expect([Object.values(unnamed[0]), listing]).toEqual([['OK', 0, 7], [{ skus: '<Sku>BEAN-ESP</Sku>' }]]);
   });
 
   test('what cannot be typed has its reason', () => {
@@ -145,6 +155,18 @@ onTsql(['shapes'], (db) => {
     expect(await askStale(['Email', 'Name', 'City'], {}, 'name')).toEqual([
       null,
       ['it sent a result set that the schema does not have.'],
+    ]);
+  });
+
+  test('drift: a NULL in a non-null column is an error that names the field', async () => {
+    const catalog = structuredClone(db.catalog);
+    entry('OuterJoin', catalog).resultSets[0].columns[1].nullable = false;
+    const { errors } = await (await db.api(config, catalog)).run('{ outerJoin { orderId } }');
+    expect(errors).toMatchObject([
+      {
+        message: expect.stringContaining('OuterJoinRow.orderId'),
+        extensions: { code: 'INTERNAL_SERVER_ERROR' },
+      },
     ]);
   });
 

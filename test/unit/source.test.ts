@@ -2,9 +2,10 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { sampleScripts } from '../../src/cli/sample.js';
 import { typeResultSets } from '../../src/tsql/result-sets.js';
+import { sentQuery } from '../../src/tsql/senders.js';
 import { readSource } from '../../src/tsql/source.js';
 import { statementsOf } from '../../src/tsql/statements.js';
-import { SourceError } from '../../src/tsql/tokens.js';
+import { print, SourceError } from '../../src/tsql/tokens.js';
 import { reachesDynamicSql, readBeforeSet } from '../../src/tsql/variables.js';
 import { sessionChangeOf, writeOf } from '../../src/tsql/writes.js';
 import { forAll } from '../support/properties.js';
@@ -49,10 +50,36 @@ describe('statements need no semicolons', () => {
     ['BEGIN TRAN SELECT a FROM t INNER MERGE JOIN s ON 1 = 1 COMMIT', 'BEGIN SELECT COMMIT'],
     ['SET NOCOUNT ON (SELECT 1) UNION (SELECT 2)', 'SET SELECT'],
     ['again: WHILE 1 = 1 BEGIN BREAK END GOTO again', ': WHILE BREAK GOTO'],
+    ['DECLARE c CURSOR FOR WITH x AS (SELECT 1 a) SELECT a FROM x SELECT 2', 'DECLARE SELECT'],
+    ['ALTER TABLE #t DROP COLUMN IF EXISTS a SELECT 1', 'ALTER SELECT'],
     ['GRANT SELECT, INSERT ON t TO u SELECT 1', 'GRANT SELECT'],
   ])('%s', ([text, verbs]) => {
     expect(statements(text).map(({ verb }) => verb)).toEqual(verbs.split(' '));
   });
+});
+
+describe('OUTPUT is not reserved', () => {
+  const sentBy = (text) =>
+    statements(text).flatMap((it) => print(sentQuery(it) ?? []).split(' FROM')[0] || []);
+
+  test.for([
+    'UPDATE t SET Output = 2, b = Output + 1 WHERE Output > 1',
+    'UPDATE Output SET a = CASE WHEN Output IS NULL THEN Output END FROM t Output JOIN s ON Output.a = s.a',
+    'INSERT INTO Output (a) SELECT Output FROM t',
+    'INSERT t EXEC p @a OUTPUT, @b OUTPUT',
+    'DELETE Output',
+    'MERGE t Output USING s ON 1 = 1 WHEN MATCHED THEN DELETE;',
+  ])('this sends nothing: %s', (text) => expect(sentBy(text)).toEqual([]));
+
+  test.for([
+    ['UPDATE t SET a = Output OUTPUT inserted.a WHERE Output = 1', 'SELECT inserted.a'],
+    [
+      'INSERT t OUTPUT inserted.a INTO @log OUTPUT inserted.b AS Output VALUES (1)',
+      'SELECT inserted.b AS Output',
+    ],
+    ['DELETE t OUTPUT LEFT(deleted.a, 1) b', 'SELECT LEFT (deleted.a , 1) b'],
+    ['MERGE t USING s ON 1 = 1 WHEN MATCHED THEN DELETE OUTPUT s.a;', 'SELECT s.a'],
+  ])('this sends rows: %s', ([text, query]) => expect(sentBy(text)).toEqual([query]));
 });
 
 describe('writes', () => {

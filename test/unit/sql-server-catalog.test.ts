@@ -121,6 +121,29 @@ test.for([
   expect((await readProcedure('CREATE PROC Work @a int AS RETURN', views)).skipped).toContain(why);
 });
 
+test.for([
+  ['Other', undefined],
+  ['Shop..Other', 'it calls Shop..Other, which is missing, ambiguous or elsewhere'],
+])(
+  'with a namesake in dbo, a call to %s is a read only if it must mean the own schema',
+  async ([name, writes]) => {
+    const routines = [
+      ['Reports', 'Work', `EXEC ${name}`],
+      ['Reports', 'Other', 'RETURN'],
+      ['dbo', 'Other', 'DELETE T'],
+    ];
+    const procedure = await readProcedure('', {
+      'sys.objects': routines.map(([schema, name], id) => ({ id, schema, name, type: 'P' })),
+      'sys.sql_modules': routines.map(([, name, body], id) => ({
+        id,
+        definition: `CREATE PROC ${name} AS ${body}`,
+        quoted: true,
+      })),
+    });
+    expect([procedure.name, procedure.writes]).toEqual(['Work', writes]);
+  },
+);
+
 test('sizes are in characters, and MS_Description reaches a parameter', async () => {
   const { parameters } = await readProcedure('CREATE PROC Work @a nvarchar(10) AS RETURN', {
     'sys.all_parameters': [{ ...parameter, typeName: 'nvarchar', bytes: 20 }],

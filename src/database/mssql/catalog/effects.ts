@@ -34,7 +34,8 @@ export function effectsFinder(library: Library): (routine: Routine) => Effects {
       if (execution?.kind === 'dynamic') noteUnreadable('it runs dynamic SQL');
       if (execution?.kind !== 'call') continue;
       const callee = library.findCallee(execution.name, routine);
-      if (!callee) noteUnreadable(`it calls ${execution.name.join('.')}, which cannot be read`);
+      if (!callee)
+        noteUnreadable(`it calls ${execution.name.join('.')}, which is missing, ambiguous or elsewhere`);
       else if (callee !== 'quiet') effects.callees.push(callee);
     }
     own.set(routine, effects);

@@ -26,6 +26,7 @@ export class Library {
     private readonly databaseName: string,
     objects: DatabaseObject[],
     types: UserType[],
+    private readonly isBabelfish: boolean,
   ) {
     this.#objects = new Index(objects);
     this.#types = new Index(types);
@@ -54,9 +55,12 @@ export class Library {
     return wanted.flatMap((object) => this.#routines.get(object) ?? []);
   }
 
-  /** Undefined for one that is elsewhere or unknown. */
+  /** Undefined for one that is elsewhere or unknown, or where the name could mean either of two. */
   findCallee(name: string[], caller: ObjectName): Routine | 'quiet' | undefined {
     const object = this.findObject(name, caller.schema);
+    // `db..name` may mean dbo's although the caller's schema has one, and on Babelfish so may a bare name.
+    const mayMeanDbo = name.at(-2) === '' || this.isBabelfish;
+    if (mayMeanDbo && (this.findObject(name, 'dbo') ?? object) !== object) return undefined;
     if (object) return this.#routines.get(object);
     return quietSystemProcedure.test(name.at(-1) ?? '') ? 'quiet' : undefined;
   }

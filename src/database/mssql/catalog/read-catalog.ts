@@ -16,7 +16,7 @@ export async function readCatalog(pool: Pool, { select, onProgress }: CatalogRea
   const { isBabelfish } = await pool.use(async ({ server }) => server);
   const { name, collation, codePage } = await readSettings(pool);
   const objects = await readObjects(pool);
-  const library = new Library(name, objects, await readUserTypes(pool));
+  const library = new Library(name, objects, await readUserTypes(pool), isBabelfish);
   const candidates = objects.filter(({ type }) => routineTypes.includes(type));
   const selected = new Set(select(candidates));
   const wanted = candidates.filter((object) => selected.has(object));

@@ -58,7 +58,7 @@ export class Shapes {
         isRecursive ||= callee === routine;
         if (callee === 'quiet' || callee === routine) return [];
         const refusal = (why: string) => new SourceError(`it calls ${name.join('.')}, ${why}`);
-        if (!callee) throw refusal('which cannot be read');
+        if (!callee) throw refusal('which is missing, ambiguous or elsewhere');
         if (callers.includes(callee)) throw refusal('which calls it in turn');
         const temporary = new Map([...tables].filter(([table]) => table.startsWith('#')));
         return this.ofProcedure(callee, [...callers, routine], temporary).catch((error) => {

@@ -1,0 +1,142 @@
+import type { Column } from '../catalog/catalog.js';
+import { indexOfKey, isLocalTable, isName, keywords, readName, splitAtCommas } from './phrases.js';
+import { type LocalColumn, type Probe, probeOf, readsTable, type Scope, unknownTable } from './probe.js';
+import type { Statement } from './statements.js';
+import { print, SourceError, type Token, tokenize } from './tokens.js';
+import { declarationsOf } from './variables.js';
+
+/** What following a procedure's own tables needs from the server. */
+export interface TypeSource {
+  /** The columns of a SELECT, which is not run. `original` is the same query as the author wrote it. */
+  describe(probe: Probe, original: Token[]): Promise<Column[]>;
+  /** The columns of a table type, if the name is one. */
+  tableType(name: string[]): Column[] | undefined;
+  /** The type that CAST accepts for this one, which may be an alias. */
+  baseType(type: string): string;
+}
+
+const notColumns = keywords('CONSTRAINT PRIMARY UNIQUE CHECK FOREIGN INDEX DEFAULT');
+const laterTypeWords = keywords('PRECISION VARYING CHAR CHARACTER TEXT');
+
+/** Follows the variables, temp tables and CTEs that a procedure's statements define. */
+export class Locals {
+  constructor(
+    private readonly scope: Scope,
+    private readonly server: TypeSource,
+  ) {}
+
+  /** Adds to the scope what the statement defines. `isCertain` says that it is in no branch or loop. */
+  async learn(statement: Statement, isCertain: boolean): Promise<void> {
+    const { scope, server } = this;
+    const { verb, verbAt, tokens } = statement;
+    const define = async (parts: string[], columns: () => Promise<LocalColumn[]>) => {
+      if (parts.at(-1)?.match(/^[#@]/))
+        scope.tables.set(`${parts.at(-1)}`.toLowerCase(), await orFault(columns()));
+    };
+    const into = indexOfKey(tokens, 'INTO');
+    if (verb === 'DECLARE') {
+      for (const { name, type } of declarationsOf(statement)) {
+        const columns = server.tableType(readName(type, 0).parts);
+        if (columns) scope.tables.set(name, columns);
+        else if (type[0]?.key === 'TABLE') await define([name], () => this.readColumns(type[1]?.inner ?? []));
+        else scope.variables.set(name, server.baseType(print(type)));
+      }
+    } else if (verb === 'SELECT' && into >= 0) {
+      const { parts, end } = readName(tokens, into + 1);
+      const query = withoutIdentity([...tokens.slice(verbAt, into), ...tokens.slice(end)]);
+      await define(parts, () => this.describe(query, statement));
+    } else if ((verb === 'CREATE' || verb === 'ALTER') && tokens[1]?.key === 'TABLE') {
+      const { parts, end } = readName(tokens, 2);
+      if (verb === 'CREATE') await define(parts, () => this.readColumns(tokens[end]?.inner ?? []));
+      else if (isLocalTable(parts))
+        await define(parts, () => this.#alter(`${parts.at(-1)}`, tokens.slice(end), isCertain));
+    }
+  }
+
+  /** The columns of a query that can read the statement's CTEs. */
+  async describe(query: Token[], statement: Statement): Promise<Column[]> {
+    return this.#describe(query, await this.#withCtes(statement));
+  }
+
+  /** Reads a list of column definitions. */
+  async readColumns(list: Token[]): Promise<Column[]> {
+    const columns: Column[] = [];
+    for (const [name, ...rest] of splitAtCommas(list)) {
+      // PERIOD isn't reserved, so only `PERIOD FOR` is no column.
+      if (!isName(name) || notColumns.has(name.key) || rest[0]?.key === 'FOR') continue;
+      let { end } = readName(rest, 0);
+      while (laterTypeWords.has(rest[end]?.key)) end++;
+      let type = this.server.baseType(print(rest.slice(0, rest[end]?.inner ? end + 1 : end)));
+      if (rest[0]?.key === 'AS') {
+        const expression = print(rest.slice(1).filter(({ key }) => key !== 'PERSISTED'));
+        const within = { ...this.scope, tables: new Map([['#table', columns]]) };
+        type = (await this.#describe(tokenize(`SELECT ${expression} FROM #table`), within))[0]?.type ?? type;
+      }
+      columns.push({ name: name.text, type, nullable: true });
+    }
+    return columns;
+  }
+
+  #describe(query: Token[], within: Scope): Promise<Column[]> {
+    return this.server.describe(probeOf(query, within), query);
+  }
+
+  async #withCtes({ tokens, verbAt }: Statement): Promise<Scope> {
+    if (verbAt === 0) return this.scope;
+    const within = { ...this.scope, tables: new Map(this.scope.tables) };
+    for (const [name, ...rest] of splitAtCommas(tokens.slice(1, verbAt))) {
+      const query = rest.at(-1)?.inner;
+      if (!name || !query || name.key === 'XMLNAMESPACES') continue;
+      const names = splitAtCommas(rest[0]?.inner ?? []).map(([column]) => column?.text);
+      const described = await orFault(this.#describeCte(name.text, query, within));
+      const rename = (column: Column, at: number) => ({ ...column, name: names[at] ?? column.name });
+      within.tables.set(
+        name.text.toLowerCase(),
+        described instanceof Error ? described : described.map(rename),
+      );
+    }
+    return within;
+  }
+
+  /** A recursive one has the columns of the parts that come before it reads itself. */
+  async #describeCte(name: string, query: Token[], within: Scope): Promise<Column[]> {
+    const unions = query.flatMap(({ key }, at) => (key === 'UNION' ? at : []));
+    const end = unions.find((start, at) => readsTable(query.slice(start, unions[at + 1]), name, within));
+    return this.#describe(query.slice(0, end), within);
+  }
+
+  /** The columns change in place, since the table may be a caller's. */
+  async #alter(table: string, [action, ...rest]: Token[], isCertain: boolean): Promise<LocalColumn[]> {
+    const columns = this.scope.tables.get(table.toLowerCase()) ?? unknownTable(table);
+    if (columns instanceof Error) throw columns;
+    const isChange = rest[0]?.key === 'COLUMN';
+    if (isChange && !isCertain) throw new SourceError(`only some of its paths change a column of ${table}`);
+    const placeOf = (name: string) => columns.findIndex((it) => it.name.toLowerCase() === name.toLowerCase());
+    if (isChange && action?.key === 'DROP') {
+      for (const { text } of rest) if (placeOf(text) >= 0) columns.splice(placeOf(text), 1);
+    } else if (isChange || action?.key === 'ADD') {
+      for (const column of await this.readColumns(isChange ? rest.slice(1) : rest)) {
+        const place = placeOf(column.name);
+        columns[place < 0 ? columns.length : place] = column;
+      }
+    }
+    return columns;
+  }
+}
+
+/** A table that can't be described is a fault only once a result set depends on it. */
+function orFault<Columns>(columns: Promise<Columns>): Promise<Columns | SourceError> {
+  return columns.catch((error) => {
+    if (error instanceof SourceError) return error;
+    throw error;
+  });
+}
+
+/** `IDENTITY(int, 1, 1)` is allowed only with INTO, so it becomes a NULL of its type. */
+function withoutIdentity(query: Token[]): Token[] {
+  return query.flatMap((token, at) => {
+    if (token.key === 'IDENTITY') return [];
+    if (!token.inner || query[at - 1]?.key !== 'IDENTITY') return [token];
+    return tokenize(`CAST(NULL AS ${print(splitAtCommas(token.inner)[0] ?? [])})`);
+  });
+}
