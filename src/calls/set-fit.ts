@@ -6,7 +6,7 @@ import type { SetField, ValueField } from '../plan/plan.js';
 /** How a sent set fits a field. */
 export interface Fit {
   field: SetField;
-  /** The columns that were added or are missing, and a half more if any has another type. */
+  /** One for each column added or missing, a half if any is retyped, and a quarter if any is moved or respelt. */
   distance: number;
   /** For each of the field's columns, its position in the sent set, or -1. */
   positions: number[];
@@ -29,7 +29,26 @@ export function fitOf(field: SetField, sent: SentColumn[]): Fit | undefined {
     ({ scalar }, at) => scalar !== (sent[positions[at] ?? -1]?.scalar ?? scalar),
   );
   const toRow = missing > 0 || isRetyped ? undefined : compileRowMaker(field.columns, positions);
-  return { field, distance: missing + added + (isRetyped ? 0.5 : 0), positions, toRow };
+  const isMoved =
+    missing + added === 0 &&
+    field.columns.some(({ source }, at) => lowerCase(source) !== lowerCase(sent[at]?.name ?? ''));
+  return {
+    field,
+    distance: missing + added + (isRetyped ? 0.5 : 0) + (isMoved ? 0.25 : 0),
+    positions,
+    toRow,
+  };
+}
+
+/** The fields that a set could have been meant for, given its fits, the nearest first. None without a sign of drift. */
+export function rivalsAmong(fits: Fit[], replyHasDrifted: boolean): SetField[] {
+  const [nearest] = fits;
+  if (!nearest || (nearest.distance < 0.5 && !replyHasDrifted)) return [];
+  // Columns are added far more often than removed, so a field is no likelier for being near with some missing.
+  const lacksColumns = nearest.positions.includes(-1);
+  return fits
+    .filter(({ distance }) => lacksColumns || distance === nearest.distance)
+    .map(({ field }) => field);
 }
 
 function positionsOf(columns: ValueField[], sent: SentColumn[]): number[] {

@@ -2,7 +2,7 @@ import { parseExactJson, type ScalarName } from '../catalog/values.js';
 import type { Row } from '../config/config.js';
 import type { SentColumn, SentSet } from '../database/database.js';
 import type { SetField } from '../plan/plan.js';
-import { type Fit, fitOf } from './set-fit.js';
+import { type Fit, fitOf, rivalsAmong } from './set-fit.js';
 
 /** Makes the error for something that the database sent and the schema doesn't expect. */
 export type Drift = (difference: string) => Error;
@@ -39,10 +39,10 @@ export class SetReader {
       ...unplaced.flatMap((set) => this.#fitsOf(set).map(({ field }) => field)),
       // A field that got nothing may have been meant by a set that no longer looks like it.
       ...(unplaced.length > 0 ? this.fields.filter((field) => !placed.has(field)) : []),
-      // Or by one that has changed, and is now as near to it as to the field that took it.
+      // Or by one that went to another field.
       ...sets.flatMap((set) => {
-        const tied = this.#nearestTo(set).flatMap(({ field, distance }) => (distance > 0 ? field : []));
-        return tied.every((field) => placed.has(field)) ? [] : tied;
+        const rivals = rivalsAmong(this.#fitsOf(set), unplaced.length > 0);
+        return rivals.every((field) => placed.has(field)) ? [] : rivals;
       }),
     ]);
     let surprise: Error | undefined;
@@ -65,7 +65,10 @@ export class SetReader {
       const alike = waiting.get(fits[0]?.field) ?? 0;
       waiting.set(fits[0]?.field, alike - 1);
       const free = fits.filter(({ field }) => !placed.has(field));
-      const repeating = fits.findLast(({ field }) => field.repeats && placed.has(field));
+      // A set that differs from a field's first is no repeat of it.
+      const repeating = fits.findLast(
+        ({ field, distance }) => field.repeats && placed.get(field)?.[0]?.fit.distance === distance,
+      );
       const fit = repeating && alike > free.length ? repeating : free[0];
       if (!fit) return set;
       if (!placed.get(fit.field)?.push({ fit, set })) placed.set(fit.field, [{ fit, set }]);
