@@ -1,5 +1,6 @@
 import type { Column } from '../catalog/catalog.js';
-import { indexOfKey, isLocalTable, isName, keywords, readName, splitAtCommas } from './phrases.js';
+import { type Alteration, alterationOf } from './alteration.js';
+import { indexOfKey, isName, keywords, readName, splitAtCommas } from './phrases.js';
 import { type LocalColumn, type Probe, probeOf, readsTable, type Scope, unknownTable } from './probe.js';
 import type { Statement } from './statements.js';
 import { print, SourceError, type Token, tokenize } from './tokens.js';
@@ -16,16 +17,22 @@ export interface TypeSource {
 }
 
 const notColumns = keywords('CONSTRAINT PRIMARY UNIQUE CHECK FOREIGN INDEX DEFAULT');
+const afterExpression = keywords('PERSISTED CONSTRAINT PRIMARY UNIQUE CHECK');
 const laterTypeWords = keywords('PRECISION VARYING CHAR CHARACTER TEXT');
 
 /** Follows the variables, temp tables and CTEs that a procedure's statements define. */
 export class Locals {
+  /** The tables that came from a caller. */
+  readonly #inherited: Set<unknown>;
+
   constructor(
     private readonly scope: Scope,
     private readonly server: TypeSource,
-  ) {}
+  ) {
+    this.#inherited = new Set(scope.tables.values());
+  }
 
-  /** Adds to the scope what the statement defines. `isCertain` says that it is in no branch or loop. */
+  /** Adds to the scope what the statement defines. `isCertain` says that no path goes around it. */
   async learn(statement: Statement, isCertain: boolean): Promise<void> {
     const { scope, server } = this;
     const { verb, verbAt, tokens } = statement;
@@ -45,11 +52,16 @@ export class Locals {
       const { parts, end } = readName(tokens, into + 1);
       const query = withoutIdentity([...tokens.slice(verbAt, into), ...tokens.slice(end)]);
       await define(parts, () => this.describe(query, statement));
-    } else if ((verb === 'CREATE' || verb === 'ALTER') && tokens[1]?.key === 'TABLE') {
+    } else if (verb === 'CREATE' && tokens[1]?.key === 'TABLE') {
       const { parts, end } = readName(tokens, 2);
-      if (verb === 'CREATE') await define(parts, () => this.readColumns(tokens[end]?.inner ?? []));
-      else if (isLocalTable(parts))
-        await define(parts, () => this.#alter(`${parts.at(-1)}`, tokens.slice(end), isCertain));
+      await define(parts, () => this.readColumns(tokens[end]?.inner ?? []));
+    } else if (verb === 'ALTER' && tokens[1]?.key === 'TABLE') {
+      const { parts, end } = readName(tokens, 2);
+      const [table, alteration] = [`${parts.at(-1)}`, alterationOf(tokens.slice(end))];
+      if (!alteration) return;
+      if (alteration.kind !== 'add' && this.#inherited.has(scope.tables.get(table.toLowerCase())))
+        throw new SourceError(`it changes a column of its caller's ${table}`);
+      await define(parts, () => this.#alter(table, alteration, isCertain));
     }
   }
 
@@ -58,23 +70,33 @@ export class Locals {
     return this.#describe(query, await this.#withCtes(statement));
   }
 
-  /** Reads a list of column definitions. */
-  async readColumns(list: Token[]): Promise<Column[]> {
+  /** Reads a list of column definitions. A computed column may also name the `existing` ones. */
+  async readColumns(list: Token[], existing: LocalColumn[] = []): Promise<Column[]> {
     const columns: Column[] = [];
+    const computed = new Map<Column, Token[]>();
     for (const [name, ...rest] of splitAtCommas(list)) {
       // PERIOD isn't reserved, so only `PERIOD FOR` is no column.
       if (!isName(name) || notColumns.has(name.key) || rest[0]?.key === 'FOR') continue;
       let { end } = readName(rest, 0);
       while (laterTypeWords.has(rest[end]?.key)) end++;
-      let type = this.server.baseType(print(rest.slice(0, rest[end]?.inner ? end + 1 : end)));
-      if (rest[0]?.key === 'AS') {
-        const expression = print(rest.slice(1).filter(({ key }) => key !== 'PERSISTED'));
-        const within = { ...this.scope, tables: new Map([['#table', columns]]) };
-        type = (await this.#describe(tokenize(`SELECT ${expression} FROM #table`), within))[0]?.type ?? type;
-      }
-      columns.push({ name: name.text, type, nullable: true });
+      const type = this.server.baseType(print(rest.slice(0, rest[end]?.inner ? end + 1 : end)));
+      const column = { name: name.text, type, nullable: true };
+      columns.push(column);
+      if (rest[0]?.key === 'AS') computed.set(column, rest.slice(1));
+    }
+    for (const [column, tokens] of computed) {
+      const stored = [...existing, ...columns.filter((it) => !computed.has(it))];
+      column.type = await this.#computedType(tokens, stored);
     }
     return columns;
+  }
+
+  async #computedType(definition: Token[], stored: LocalColumn[]): Promise<string> {
+    const end = definition.findIndex(({ key }) => afterExpression.has(key));
+    const query = tokenize(`SELECT ${print(definition.slice(0, end < 0 ? undefined : end))} FROM #table`);
+    const [column] = await this.#describe(query, { ...this.scope, tables: new Map([['#table', stored]]) });
+    if (!column) throw new SourceError('the server cannot describe a computed column');
+    return column.type;
   }
 
   #describe(query: Token[], within: Scope): Promise<Column[]> {
@@ -106,20 +128,20 @@ export class Locals {
   }
 
   /** The columns change in place, since the table may be a caller's. */
-  async #alter(table: string, [action, ...rest]: Token[], isCertain: boolean): Promise<LocalColumn[]> {
+  async #alter(table: string, alteration: Alteration, isCertain: boolean): Promise<LocalColumn[]> {
     const columns = this.scope.tables.get(table.toLowerCase()) ?? unknownTable(table);
     if (columns instanceof Error) throw columns;
-    const isChange = rest[0]?.key === 'COLUMN';
-    if (isChange && !isCertain) throw new SourceError(`only some of its paths change a column of ${table}`);
-    const placeOf = (name: string) => columns.findIndex((it) => it.name.toLowerCase() === name.toLowerCase());
-    if (isChange && action?.key === 'DROP') {
-      for (const { text } of rest) if (placeOf(text) >= 0) columns.splice(placeOf(text), 1);
-    } else if (isChange || action?.key === 'ADD') {
-      for (const column of await this.readColumns(isChange ? rest.slice(1) : rest)) {
-        const place = placeOf(column.name);
-        columns[place < 0 ? columns.length : place] = column;
-      }
-    }
+    const change = (name: string, ...replacement: LocalColumn[]) => {
+      const place = columns.findIndex((it) => it.name.toLowerCase() === name.toLowerCase());
+      if (place < 0) columns.push(...replacement);
+      else if (isCertain) columns.splice(place, 1, ...replacement);
+      else if (columns[place]?.type !== replacement[0]?.type)
+        throw new SourceError(`only some of its paths change a column of ${table}`);
+    };
+    if (alteration.kind === 'drop') for (const name of alteration.names) change(name);
+    else
+      for (const column of await this.readColumns(alteration.definitions, columns))
+        change(column.name, column);
     return columns;
   }
 }

@@ -43,6 +43,7 @@ export async function typeResultSets(body: Step[], scope: Scope, server: Describ
   const certain = new Set(body);
   const sent = new Map<Statement, ResultSet[]>();
   for (const statement of statementsOf(body)) {
+    if (statement.verb === 'GOTO') certain.clear();
     await locals.learn(statement, certain.has(statement));
     sent.set(statement, await setsOf(statement));
   }

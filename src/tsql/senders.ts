@@ -1,14 +1,16 @@
 import type { DocumentFormat } from '../catalog/catalog.js';
-import { indexOfKey, keywords, splitAtCommas } from './phrases.js';
+import { indexOfKey, isName, keywords, splitAtCommas } from './phrases.js';
 import type { Statement } from './statements.js';
 import { print, quoteName, type Token, tokenize } from './tokens.js';
 import { targetOf } from './writes.js';
 
 const changes = keywords('INSERT UPDATE DELETE MERGE');
-const afterOutput = keywords('INTO FROM WHERE VALUES SELECT DEFAULT EXEC EXECUTE OPTION');
-const pastOutput = keywords('WHERE SELECT EXEC EXECUTE');
+/** What ends an OUTPUT clause's columns. */
+const afterColumns = keywords('INTO FROM WHERE VALUES SELECT DEFAULT EXEC EXECUTE OPTION');
+/** No OUTPUT clause comes later in a statement than one of these. */
+const tooLate = keywords('WHERE SELECT EXEC EXECUTE');
 const beforeName = keywords('AND AS BETWEEN CASE ELSE FROM INTO JOIN LIKE NOT ON OR SET THEN USING WHEN');
-const afterName = keywords(', . AS CROSS FULL INNER JOIN LEFT ON OUTER OUTPUT RIGHT SET USING WITH');
+const afterName = keywords(', . = AS CROSS FULL INNER JOIN LEFT ON OUTER RIGHT SET USING WITH');
 
 /** Where a SELECT's first column stands: after DISTINCT and TOP. */
 export function firstColumnAt(tokens: Token[], select: number): number {
@@ -31,12 +33,13 @@ export function sentQuery(statement: Statement): Token[] | undefined {
 
 /** Where the last OUTPUT clause starts, or -1. The word isn't reserved, so it can also be a name. */
 function outputClauseAt({ tokens, verbAt }: Statement): number {
-  const limit = tokens.findIndex(({ key }, at) => at > verbAt && pastOutput.has(key));
+  const limit = tokens.findIndex(({ key }, at) => at > verbAt && tooLate.has(key));
   return tokens.slice(0, limit < 0 ? undefined : limit).findLastIndex(({ key }, at) => {
     const [previous, next] = [tokens[at - 1], tokens[at + 1]];
     if (key !== 'OUTPUT' || at <= verbAt + 1 || !next) return false;
     const isCall = tokens[at + 2]?.key === '(' && (next.key === 'LEFT' || next.key === 'RIGHT');
-    const endsName = afterOutput.has(next.key) || (afterName.has(next.key) && !isCall);
+    const isListOfNames = next.inner?.every((token) => token.key === ',' || isName(token));
+    const endsName = afterColumns.has(next.key) || (afterName.has(next.key) && !isCall) || isListOfNames;
     return previous?.kind !== 'symbol' && !beforeName.has(previous?.key) && !endsName;
   });
 }
@@ -45,7 +48,7 @@ function outputQuery(statement: Statement): Token[] | undefined {
   const { verb, tokens } = statement;
   const output = outputClauseAt(statement);
   if (output < 0) return undefined;
-  const end = tokens.findIndex(({ key }, at) => at > output && afterOutput.has(key));
+  const end = tokens.findIndex(({ key }, at) => at > output && afterColumns.has(key));
   if (tokens[end]?.key === 'INTO') return undefined;
 
   const columns = splitAtCommas(tokens.slice(output + 1, end < 0 ? undefined : end)).map((column) =>

@@ -68,6 +68,9 @@ describe('OUTPUT is not reserved', () => {
     'INSERT INTO Output (a) SELECT Output FROM t',
     'INSERT t EXEC p @a OUTPUT, @b OUTPUT',
     'DELETE Output',
+    'INSERT TOP (1) Output (a, b) VALUES (1, 2)',
+    'UPDATE t SET a = 1 FROM t JOIN s Output (NOLOCK) ON 1 = 1',
+    'MERGE t USING (VALUES (1)) Output (a) ON 1 = 1 WHEN MATCHED THEN DELETE;',
     'MERGE t Output USING s ON 1 = 1 WHEN MATCHED THEN DELETE;',
   ])('this sends nothing: %s', (text) => expect(sentBy(text)).toEqual([]));
 
@@ -77,6 +80,9 @@ describe('OUTPUT is not reserved', () => {
       'INSERT t OUTPUT inserted.a INTO @log OUTPUT inserted.b AS Output VALUES (1)',
       'SELECT inserted.b AS Output',
     ],
+    ['DELETE t OUTPUT Output = deleted.a', 'SELECT Output = deleted.a'],
+    ['DELETE TOP (1) Output OUTPUT deleted.a', 'SELECT deleted.a'],
+    ['DELETE t OUTPUT (deleted.a) b', 'SELECT (deleted.a) b'],
     ['DELETE t OUTPUT LEFT(deleted.a, 1) b', 'SELECT LEFT (deleted.a , 1) b'],
     ['MERGE t USING s ON 1 = 1 WHEN MATCHED THEN DELETE OUTPUT s.a;', 'SELECT s.a'],
   ])('this sends rows: %s', ([text, query]) => expect(sentBy(text)).toEqual([query]));

@@ -122,6 +122,7 @@ export class Shapes {
         describeTimeoutMs,
       );
       if ('answer' in reply) return reply.answer;
+      if (reply.error instanceof TypeError) throw reply.error;
       const isRefused = reply.error instanceof ServerError;
       if (!isRefused && tries < mostTries) continue;
       const why = isRefused ? messageOf(reply.error) : 'it drops the connection, or does not answer';
