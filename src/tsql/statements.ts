@@ -141,7 +141,8 @@ function statementAt(tokens: Token[], start: number): Statement {
     if (starters.has(token.key)) return !continues(token.key, previous?.key, tokens[at + 1]?.key, at);
     if (token.key === 'THROW') return verb === 'IF' || verb === 'WHILE';
     if (token.key === 'WITH') return opensCte(tokens, at) && previous?.key !== 'FOR';
-    if (token.inner?.[0]?.key === 'SELECT' && verb !== 'WITH' && (verb !== 'INSERT' || complete)) {
+    const awaitsQuery = verb === 'WITH' || inCursorCtes || (verb === 'INSERT' && !complete);
+    if (token.inner?.[0]?.key === 'SELECT' && !awaitsQuery) {
       const afterSetOption = verb === 'SET' && (previous?.key === 'ON' || previous?.key === 'OFF');
       return afterSetOption || (values.has(previous?.kind) && !isTop(tokens, at - 2));
     }
@@ -150,15 +151,17 @@ function statementAt(tokens: Token[], start: number): Statement {
 
   let end = start + 1;
   for (let token = tokens[end]; token; token = tokens[++end]) {
+    // After the last CTE, the query itself may stand in parentheses.
+    const key = token.inner && tokens[end - 1]?.inner ? 'SELECT' : token.key;
     if (token.key === 'CASE') openCases++;
     else if (openCases > 0) openCases -= token.key === 'END' ? 1 : 0;
     else if (startsAnother(token, end)) break;
-    else if (verb === 'WITH' && queryVerbs.has(token.key)) [verb, verbAt] = [token.key, end - start];
+    else if (verb === 'WITH' && queryVerbs.has(key)) [verb, verbAt] = [key, end - start];
     else if (verb === 'INSERT') complete ||= insertSources.has(token.inner?.[0]?.key ?? token.key);
     else if (verb === 'UPDATE') complete ||= token.key === 'SET';
     else if (grants.has(verb)) complete ||= token.key === 'TO' || token.key === 'FROM';
-    else if (token.key === 'WITH' || token.key === 'SELECT')
-      inCursorCtes = token.key === 'WITH' && tokens[end - 1]?.key === 'FOR';
+    else if (key === 'WITH' || key === 'SELECT')
+      inCursorCtes = key === 'WITH' && tokens[end - 1]?.key === 'FOR';
   }
   if (openCases > 0) throw new SourceError('a CASE has no END');
   return {
