@@ -129,7 +129,9 @@ function checkFieldNames({ problems }: Draft, type: ObjectType, payloadOf?: Oper
 }
 
 function warningsOf(config: Config, procedures: Procedure[], operations: Operation[]): string[] {
-  const unmatched = (config.include ?? []).filter((pattern) => !procedures.some(patternTest(pattern)));
+  // A catalog lacks what is excluded, so only a LIKE wildcard shows that an exclusion missed.
+  const patterns = [...(config.include ?? []), ...(config.exclude ?? []).filter((it) => it.includes('%'))];
+  const unmatched = patterns.filter((pattern) => !procedures.some(patternTest(pattern)));
   const warnings = unmatched.map(
     (pattern) => `No procedure matches ${pattern}.${pattern.includes('%') ? ' The wildcard is *.' : ''}`,
   );

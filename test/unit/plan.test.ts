@@ -62,6 +62,11 @@ test('what cannot be served or typed is reported, and stops nothing', () => {
   ]);
 });
 
+test('an exclusion written as for LIKE is reported, since it hides nothing', () => {
+  const { warnings } = planOf({ include: ['dbo.*'], exclude: ['Get%', 'NotInTheCatalog'] });
+  expect(warnings).toEqual(['No procedure matches Get%. The wildcard is *.']);
+});
+
 test('a shared type whose columns differ is reported by column', () => {
   const returns = { type: 'Item' };
   expect(() => planOf({ procedures: { usp_Get_Item: { returns }, GetItem: { returns } } })).toThrow(
