@@ -31,6 +31,13 @@ async function readProcedure(definition, views = {}, faultFor = (_text, _wire) =
   return { ...procedures[0], wire };
 }
 
+test('a database that is closed before its first use stays closed', async () => {
+  const { url } = await startScriptedServer(() => resultSet());
+  const database = await openDatabase(url, { poolSize: 1 });
+  await database.close();
+  await expect(database.connect()).rejects.toThrow('the pool is closed');
+});
+
 test("a lone result set takes the server's description of the whole procedure", async () => {
   const { resultSets, wire } = await readProcedure('CREATE PROC Work AS SELECT * FROM T', {
     describe_first_result_set_for_object: [column('Id', 'int', false), column(null, 'decimal(9,2)', true)],

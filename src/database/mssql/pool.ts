@@ -27,10 +27,12 @@ const probe = {
 export class Pool {
   #pool?: LinkPool;
   #opening?: Promise<[LinkPool, Server]>;
+  #closed = false;
 
   constructor(private readonly config: mssql.config) {}
 
   async lease(): Promise<Lease> {
+    if (this.#closed) throw new Error('the pool is closed');
     this.#opening ??= this.#open().catch((error) => {
       this.#opening = undefined;
       throw error;
@@ -44,6 +46,7 @@ export class Pool {
   }
 
   async close(): Promise<void> {
+    this.#closed = true;
     await this.#opening?.catch(() => {});
     await this.#pool?.close();
   }
