@@ -27,7 +27,6 @@ test('GraphiQL opens offline on the examples, and runs a query and a mutation', 
   await page.goto(url);
 
   async function run(tab, expected) {
-    await page.getByRole('tab', { name: tab }).click();
     await page.locator('.graphiql-query-editor', { hasText: tab }).waitFor();
     await page.locator('.graphiql-execute-button').click();
     await expect
@@ -36,6 +35,9 @@ test('GraphiQL opens offline on the examples, and runs a query and a mutation', 
   }
   await run('CustomerWithOrders', '"427.6400"');
   if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT });
+  await page.getByRole('tab', { name: 'PlaceOrder' }).click();
+  // GraphiQL keeps the last tab's operation name for a moment, until it puts the new query in the address.
+  await page.waitForURL(/PlaceOrder/);
   await run('PlaceOrder', '"39.9800"');
   expect(fetchedElsewhere).toEqual([]);
 });
