@@ -1,4 +1,4 @@
-import { indexOfKey, readName, splitAtCommas } from './phrases.js';
+import { indexOfKey, keywords, readName, splitAtCommas, tokensUntil } from './phrases.js';
 import type { Statement } from './statements.js';
 import type { Token } from './tokens.js';
 
@@ -6,6 +6,8 @@ export type Execution =
   | { kind: 'call'; name: string[]; arguments: Token[][] }
   /** `text` is what gives the SQL, or the name of the procedure, that will run. */
   | { kind: 'dynamic'; text: Token[] };
+
+const afterArguments = keywords('WITH');
 
 /** What an EXEC or an INSERT…EXEC runs. */
 export function executionOf({ verb, tokens }: Statement): Execution | undefined {
@@ -16,8 +18,7 @@ export function executionOf({ verb, tokens }: Statement): Execution | undefined 
   const { parts, end } = readName(tokens, start);
   const name = parts.at(-1);
   if (!name || name.startsWith('@')) return { kind: 'dynamic', text: tokens.slice(start, start + 1) };
-  const options = indexOfKey(tokens, 'WITH', end);
-  const given = splitAtCommas(tokens.slice(end, options < 0 ? undefined : options));
+  const given = splitAtCommas(tokensUntil(tokens, afterArguments, end));
   if (/^(sp_executesql|sp_sqlexec|sp_msforeach\w+|xp_cmdshell)$/i.test(name)) {
     return { kind: 'dynamic', text: given[0] ?? [] };
   }

@@ -1,6 +1,6 @@
 import type { Column } from '../catalog/catalog.js';
 import { type Alteration, alterationOf } from './alteration.js';
-import { indexOfKey, isName, keywords, readName, splitAtCommas } from './phrases.js';
+import { indexOfKey, isName, keywords, readName, splitAtCommas, tokensUntil } from './phrases.js';
 import { type LocalColumn, type Probe, probeOf, readsTable, type Scope, unknownTable } from './probe.js';
 import type { Statement } from './statements.js';
 import { print, SourceError, type Token, tokenize } from './tokens.js';
@@ -84,16 +84,13 @@ export class Locals {
       columns.push(column);
       if (rest[0]?.key === 'AS') computed.set(column, rest.slice(1));
     }
-    for (const [column, tokens] of computed) {
-      const stored = [...existing, ...columns.filter((it) => !computed.has(it))];
-      column.type = await this.#computedType(tokens, stored);
-    }
+    const stored = [...existing, ...columns.filter((it) => !computed.has(it))];
+    for (const [column, tokens] of computed) column.type = await this.#computedType(tokens, stored);
     return columns;
   }
 
   async #computedType(definition: Token[], stored: LocalColumn[]): Promise<string> {
-    const end = definition.findIndex(({ key }) => afterExpression.has(key));
-    const query = tokenize(`SELECT ${print(definition.slice(0, end < 0 ? undefined : end))} FROM #table`);
+    const query = tokenize(`SELECT ${print(tokensUntil(definition, afterExpression))} FROM #table`);
     const [column] = await this.#describe(query, { ...this.scope, tables: new Map([['#table', stored]]) });
     if (!column) throw new SourceError('the server cannot describe a computed column');
     return column.type;

@@ -13,6 +13,12 @@ export function indexOfKey(tokens: Token[], key: string, from = 0): number {
   return -1;
 }
 
+/** The tokens from `from` up to the first with one of the keys, or to the end. */
+export function tokensUntil(tokens: Token[], keys: ReadonlySet<string | undefined>, from = 0): Token[] {
+  const end = tokens.findIndex(({ key }, at) => at >= from && keys.has(key));
+  return tokens.slice(from, end < 0 ? undefined : end);
+}
+
 export function splitAtCommas(tokens: Token[]): Token[][] {
   const parts: Token[][] = [[]];
   for (const token of tokens) {

@@ -1,4 +1,4 @@
-import { isLocalTable, isName, keywords, readName, variablesIn } from './phrases.js';
+import { isLocalTable, isName, keywords, readName, tokensUntil, variablesIn } from './phrases.js';
 import { firstColumnAt } from './senders.js';
 import { print, quoteName, SourceError, type Token } from './tokens.js';
 
@@ -25,6 +25,7 @@ export interface Probe {
   parameters: string;
 }
 
+const afterQuery = keywords('ORDER OPTION');
 const beforeTable = keywords('FROM JOIN APPLY');
 const afterTables = keywords('WHERE GROUP HAVING ORDER UNION EXCEPT INTERSECT SELECT FOR OPTION');
 const notAliases = keywords(`
@@ -36,8 +37,7 @@ const notAliases = keywords(`
  * and each local table a row of typed NULLs.
  */
 export function probeOf(query: Token[], scope: Scope): Probe {
-  const tail = query.findIndex(({ key }) => key === 'ORDER' || key === 'OPTION');
-  const tokens = rewrite(tail < 0 ? query : query.slice(0, tail), scope, false);
+  const tokens = rewrite(tokensUntil(query, afterQuery), scope, false);
   const used = [...new Set(variablesIn(tokens))].filter((name) => scope.variables.has(name));
   return {
     text: print(tokens),

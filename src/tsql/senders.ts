@@ -1,5 +1,5 @@
 import type { DocumentFormat } from '../catalog/catalog.js';
-import { indexOfKey, isName, keywords, splitAtCommas } from './phrases.js';
+import { indexOfKey, isName, keywords, splitAtCommas, tokensUntil } from './phrases.js';
 import type { Statement } from './statements.js';
 import { print, quoteName, type Token, tokenize } from './tokens.js';
 import { targetOf } from './writes.js';
@@ -33,8 +33,7 @@ export function sentQuery(statement: Statement): Token[] | undefined {
 
 /** Where the last OUTPUT clause starts, or -1. The word isn't reserved, so it can also be a name. */
 function outputClauseAt({ tokens, verbAt }: Statement): number {
-  const limit = tokens.findIndex(({ key }, at) => at > verbAt && tooLate.has(key));
-  return tokens.slice(0, limit < 0 ? undefined : limit).findLastIndex(({ key }, at) => {
+  return tokensUntil(tokens, tooLate).findLastIndex(({ key }, at) => {
     const [previous, next] = [tokens[at - 1], tokens[at + 1]];
     if (key !== 'OUTPUT' || at <= verbAt + 1 || !next) return false;
     const isCall = tokens[at + 2]?.key === '(' && (next.key === 'LEFT' || next.key === 'RIGHT');
@@ -48,10 +47,11 @@ function outputQuery(statement: Statement): Token[] | undefined {
   const { verb, tokens } = statement;
   const output = outputClauseAt(statement);
   if (output < 0) return undefined;
-  const end = tokens.findIndex(({ key }, at) => at > output && afterColumns.has(key));
+  const clause = tokensUntil(tokens, afterColumns, output);
+  const end = output + clause.length;
   if (tokens[end]?.key === 'INTO') return undefined;
 
-  const columns = splitAtCommas(tokens.slice(output + 1, end < 0 ? undefined : end)).map((column) =>
+  const columns = splitAtCommas(clause.slice(1)).map((column) =>
     column[0]?.key === '$ACTION'
       ? `CAST(NULL AS nvarchar(10)) ${print(column.slice(1)) || '[$action]'}`
       : print(column),
@@ -67,13 +67,10 @@ function outputQuery(statement: Statement): Token[] | undefined {
 
 /** The tables besides the target whose columns an OUTPUT clause may name. */
 function otherSources({ verb, tokens }: Statement, afterClause: number): string {
-  const between = (start: number, ...ends: string[]) => {
-    const end = tokens.findIndex(({ key }, at) => at > start && ends.includes(key));
-    return print(tokens.slice(start + 1, end < 0 ? undefined : end));
-  };
+  const between = (start: number, ends: string) => print(tokensUntil(tokens, keywords(ends), start + 1));
   const none = '(SELECT 1 AS one) AS procql_one';
   if (verb === 'MERGE') return `${none} LEFT JOIN ${between(indexOfKey(tokens, 'USING'), 'ON')} ON 1 = 0`;
-  return tokens[afterClause]?.key === 'FROM' ? between(afterClause, 'WHERE', 'OPTION') : none;
+  return tokens[afterClause]?.key === 'FROM' ? between(afterClause, 'WHERE OPTION') : none;
 }
 
 /** The document that a query sends in place of rows. FOR XML…TYPE sends an ordinary column. */
