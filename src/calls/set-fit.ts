@@ -13,6 +13,8 @@ export interface Fit {
   toRow?: (cells: unknown[]) => Row;
 }
 
+const [retypedDistance, movedDistance] = [0.5, 0.25];
+
 /** A set looks like a field's if it has all of its columns, half of them and no others, or a majority on both sides. */
 export function fitOf(field: SetField, sent: SentColumn[]): Fit | undefined {
   if (field.format) {
@@ -34,21 +36,24 @@ export function fitOf(field: SetField, sent: SentColumn[]): Fit | undefined {
     field.columns.some(({ source }, at) => lowerCase(source) !== lowerCase(sent[at]?.name ?? ''));
   return {
     field,
-    distance: missing + added + (isRetyped ? 0.5 : 0) + (isMoved ? 0.25 : 0),
+    distance: missing + added + (isRetyped ? retypedDistance : 0) + (isMoved ? movedDistance : 0),
     positions,
     toRow,
   };
 }
 
+/** The fits that tie with the first. */
+export function nearestOf(fits: Fit[]): Fit[] {
+  return fits.filter(({ distance }) => distance === fits[0]?.distance);
+}
+
 /** The fields that a set could have been meant for, given its fits, the nearest first. None without a sign of drift. */
 export function rivalsAmong(fits: Fit[], replyHasDrifted: boolean): SetField[] {
   const [nearest] = fits;
-  if (!nearest || (nearest.distance < 0.5 && !replyHasDrifted)) return [];
+  if (!nearest || (nearest.distance < retypedDistance && !replyHasDrifted)) return [];
   // Columns are added far more often than removed, so a field is no likelier for being near with some missing.
   const lacksColumns = nearest.positions.includes(-1);
-  return fits
-    .filter(({ distance }) => lacksColumns || distance === nearest.distance)
-    .map(({ field }) => field);
+  return (lacksColumns ? fits : nearestOf(fits)).map(({ field }) => field);
 }
 
 function positionsOf(columns: ValueField[], sent: SentColumn[]): number[] {

@@ -2,7 +2,7 @@ import { parseExactJson, type ScalarName } from '../catalog/values.js';
 import type { Row } from '../config/config.js';
 import type { SentColumn, SentSet } from '../database/database.js';
 import type { SetField } from '../plan/plan.js';
-import { type Fit, fitOf, rivalsAmong } from './set-fit.js';
+import { type Fit, fitOf, nearestOf, rivalsAmong } from './set-fit.js';
 
 /** Makes the error for something that the database sent and the schema doesn't expect. */
 export type Drift = (difference: string) => Error;
@@ -57,7 +57,7 @@ export class SetReader {
 
   /** Sets fill their nearest fields in order, and one that repeats takes those to spare. Returns the rest. */
   #place(sets: SentSet[], placed: Map<SetField, Part[]>): SentSet[] {
-    const candidates = sets.map((set) => ({ set, fits: this.#nearestTo(set) }));
+    const candidates = sets.map((set) => ({ set, fits: nearestOf(this.#fitsOf(set)) }));
     const waiting = new Map<SetField | undefined, number>();
     for (const { fits } of candidates) waiting.set(fits[0]?.field, (waiting.get(fits[0]?.field) ?? 0) + 1);
 
@@ -74,11 +74,6 @@ export class SetReader {
       if (!placed.get(fit.field)?.push({ fit, set })) placed.set(fit.field, [{ fit, set }]);
       return [];
     });
-  }
-
-  #nearestTo(set: SentSet): Fit[] {
-    const fits = this.#fitsOf(set);
-    return fits.filter(({ distance }) => distance === fits[0]?.distance);
   }
 
   /** For each field that the set looks like, the nearest first. */
