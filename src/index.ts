@@ -4,10 +4,10 @@ import { validateConfig } from './config/validate.js';
 import { createInstance } from './instance.js';
 import type { Handler } from './server/handler.js';
 
+export type { Context } from './calls/context.js';
 export {
   type AuthConfig,
   type Config,
-  type Context,
   defineConfig,
   type ExtendTools,
   type ProcedureConfig,

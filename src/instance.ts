@@ -8,6 +8,7 @@ import type { Config } from './config/config.js';
 import { limitsFrom } from './config/limits.js';
 import type { CatalogReading, Database } from './database/database.js';
 import { openDatabase } from './database/open.js';
+import { messageOf } from './error-message.js';
 import { checkGraphqlVersion } from './graphql-version.js';
 import type { Logger } from './logger.js';
 import { makePlan } from './plan/make-plan.js';
@@ -17,7 +18,7 @@ import { selectProcedures } from './plan/selection.js';
 import { buildSchema } from './schema/build-schema.js';
 import { openOwnFields } from './schema/own-fields.js';
 import { createHandler, type Handler } from './server/handler.js';
-import { messageOf, SetupError } from './setup-error.js';
+import { SetupError } from './setup-error.js';
 import { Telemetry } from './telemetry/telemetry.js';
 
 /** A whole server, but for its socket. */

@@ -2,7 +2,3 @@
 export class SetupError extends Error {
   override name = 'SetupError';
 }
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}

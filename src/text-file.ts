@@ -1,6 +1,7 @@
 import { mkdir, open, readFile, rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { messageOf, SetupError } from './setup-error.js';
+import { messageOf } from './error-message.js';
+import { SetupError } from './setup-error.js';
 
 /** Reads text as editors save it: UTF-8 or UTF-16, with or without a BOM, with any line ending. */
 export async function readTextFile(path: string): Promise<string> {

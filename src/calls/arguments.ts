@@ -1,11 +1,11 @@
 // Binds a call: turns what a client, a claim or config gives into a checked value for each parameter.
-import type { Row } from '../config/config.js';
+
 import { limitExceeded } from '../config/limits.js';
 import { Failure } from '../failure.js';
 import type { Input, InputField, InputType, ServedProcedure } from '../plan/plan.js';
 import { Key, parseKey } from '../values/keys.js';
 import { complaintOf, parseValue } from '../values/parse.js';
-import type { Arguments, ScalarName, TableValue, Value } from '../values/values.js';
+import type { Arguments, Row, ScalarName, TableValue, Value } from '../values/values.js';
 import type { Identity } from './identity.js';
 import type { Runtime } from './runtime.js';
 

@@ -1,7 +1,8 @@
 // Config's `merge`: makes one field of the result sets that different branches of a procedure send.
-import type { Row } from '../config/config.js';
+
 import type { Branch, SetField } from '../plan/plan.js';
 import { convertValue } from '../values/convert.js';
+import type { Row } from '../values/values.js';
 import type { Drift, Withhold } from './sets.js';
 
 /** The name under which a branch is read, which no field can have. */

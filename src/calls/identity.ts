@@ -1,6 +1,7 @@
-import type { AuthConfig, Context } from '../config/config.js';
+import type { AuthConfig } from '../config/config.js';
 import type { SessionContext } from '../database/database.js';
 import { Failure } from '../failure.js';
+import type { Context } from './context.js';
 
 /** Who is calling. */
 export class Identity {

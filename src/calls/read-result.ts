@@ -1,12 +1,11 @@
 // Turns what the database sent for one call (a RawResult) into what resolvers give (a CallResult).
 import { qualifiedName } from '../catalog/catalog.js';
-import type { Row } from '../config/config.js';
 import { type Limits, limitExceeded } from '../config/limits.js';
 import type { DatabaseError, RawResult, SentSet } from '../database/database.js';
 import { cutShort, Failure, unknownOutcome } from '../failure.js';
 import { distinctNames } from '../plan/names.js';
 import type { ServedProcedure } from '../plan/plan.js';
-import type { Arguments } from '../values/values.js';
+import type { Arguments, Row } from '../values/values.js';
 import { type ProcedureError, returnCodeError, typedError } from './procedure-errors.js';
 import { failedMidway } from './sets.js';
 import { Shaper } from './shaping.js';

@@ -1,5 +1,5 @@
 import { qualifiedName } from '../catalog/catalog.js';
-import type { Context, Guard } from '../config/config.js';
+import type { Guard } from '../config/config.js';
 import type { Limits } from '../config/limits.js';
 import { cutShort, Failure } from '../failure.js';
 import type { KeyBatch, ServedProcedure } from '../plan/plan.js';
@@ -7,6 +7,7 @@ import type { Arguments } from '../values/values.js';
 import { bindArguments, sizeOfGiven } from './arguments.js';
 import { authorize } from './authorize.js';
 import { Budget } from './budget.js';
+import type { Context } from './context.js';
 import { type Caller, PendingCalls } from './executor/pending-calls.js';
 import { Identity } from './identity.js';
 import { argumentsKey, type Loader, mergingLoader } from './merge.js';

@@ -1,10 +1,10 @@
 // Links through a procedure that takes many keys: gathers the keys, calls it once, and deals its rows out by key.
 import DataLoader from 'dataloader';
-import type { Row } from '../config/config.js';
 import { Failure } from '../failure.js';
 import type { KeyBatch, ServedProcedure } from '../plan/plan.js';
 import { Key, parseKey } from '../values/keys.js';
 import { complaintOf } from '../values/parse.js';
+import type { Row } from '../values/values.js';
 import { type ScalarName, trimFraction, type Value } from '../values/values.js';
 import { bindValue } from './arguments.js';
 import type { Budget } from './budget.js';

@@ -1,8 +1,9 @@
 // Compares the columns of one sent result set with those of one expected set. set-matching.ts chooses among them.
-import type { Row } from '../config/config.js';
+
 import type { SentColumn } from '../database/database.js';
 import { looseName } from '../plan/matching.js';
 import type { ExpectedSet, ValueField } from '../plan/plan.js';
+import type { Row } from '../values/values.js';
 
 /** How near the columns of a sent set are to those of an expected one. */
 export interface Fit {

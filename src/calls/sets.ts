@@ -1,11 +1,10 @@
 // Fills a call's fields with the rows of its result sets. set-matching.ts decides which set is whose.
 import { fromNumbers } from '../catalog/set-order.js';
-import type { Row } from '../config/config.js';
 import type { RawResult, SentColumn, SentSet } from '../database/database.js';
 import type { ExpectedSet, ServedProcedure, SetField } from '../plan/plan.js';
 import { convertValue } from '../values/convert.js';
 import { parseExactJson } from '../values/exact-json.js';
-import type { ScalarName } from '../values/values.js';
+import type { Row, ScalarName } from '../values/values.js';
 import { compareFits, type Fit, fitOf } from './set-fit.js';
 import { type Doubt, type Expectation, matchSets, type Part } from './set-matching.js';
 

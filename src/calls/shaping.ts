@@ -1,8 +1,8 @@
-import type { Row } from '../config/config.js';
 import type { RawResult } from '../database/database.js';
 import { matchName } from '../plan/matching.js';
 import type { ServedProcedure, SetField, ValueField } from '../plan/plan.js';
 import { convertValue, withoutPadding } from '../values/convert.js';
+import type { Row } from '../values/values.js';
 import { branchField, mergeBranches } from './branches.js';
 import { type Drift, failedMidway, SetReader, type Withhold } from './sets.js';
 

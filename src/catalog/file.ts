@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { messageOf, SetupError } from '../setup-error.js';
+import { messageOf } from '../error-message.js';
+import { SetupError } from '../setup-error.js';
 import { readTextFile } from '../text-file.js';
 import { type Catalog, indirections, qualifiedName, sessionChanges } from './catalog.js';
 import { migrateFormat1 } from './format-1.js';

@@ -1,7 +1,7 @@
 import { bindArguments } from '../calls/arguments.js';
 import { Identity } from '../calls/identity.js';
 import { type Catalog, type Procedure, qualifiedName, type ResultSet } from '../catalog/catalog.js';
-import type { Config, Row } from '../config/config.js';
+import type { Config } from '../config/config.js';
 import { defaultLimits } from '../config/limits.js';
 import { Problems } from '../config/problems.js';
 import type { Database, SentSet } from '../database/database.js';
@@ -10,6 +10,7 @@ import { makePlan } from '../plan/make-plan.js';
 import { findNamed } from '../plan/matching.js';
 import { selectProcedures } from '../plan/selection.js';
 import { SetupError } from '../setup-error.js';
+import type { Row } from '../values/values.js';
 
 function proceduresToSample(catalog: Catalog, config: Config): [Procedure, Row][] {
   return [...selectProcedures(config, catalog.procedures)].flatMap(

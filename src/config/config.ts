@@ -1,6 +1,7 @@
-import type SchemaBuilder from '@pothos/core';
+import type { Context } from '../calls/context.js';
 import type { ClrType } from '../database/database.js';
-import type { ScalarName, Value } from '../values/values.js';
+import type { Builder } from '../schema/builder.js';
+import type { Row, ScalarName, Value } from '../values/values.js';
 import type { FederationConfig } from './federation.js';
 import type { HostAuthConfig, HostConfig, ImportedCatalog } from './host.js';
 import type { Limits } from './limits.js';
@@ -276,18 +277,6 @@ export interface AuthConfig extends HostAuthConfig {
   /** For each SESSION_CONTEXT key, the claim that gives its value. */
   sessionContext?: Record<string, string>;
 }
-
-export interface Context {
-  /** The claims of the caller's verified token, or those that `auth.authenticate` gave. */
-  claims?: Record<string, unknown>;
-}
-
-type Scalars = Record<'BigInt' | 'Decimal' | 'Date' | 'Time' | 'LocalDateTime' | 'DateTime', Text> &
-  Record<'UUID' | 'Base64', Text> & { JSON: { Input: unknown; Output: unknown } };
-type Text = { Input: string; Output: string };
-export type Row = Record<string, unknown>;
-export type SchemaTypes = { Context: Context; Scalars: Scalars; Objects: Record<string, Row> };
-export type Builder = InstanceType<typeof SchemaBuilder<SchemaTypes>>;
 
 export interface ExtendTools {
   /** The Pothos builder, with every generated type in it by name. */

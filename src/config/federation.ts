@@ -9,7 +9,7 @@ import {
   Kind,
   parse,
 } from 'graphql';
-import { messageOf } from '../setup-error.js';
+import { messageOf } from '../error-message.js';
 import type { Config, Directives } from './config.js';
 import { type ConfigPath, didYouMean, Problems } from './problems.js';
 

@@ -1,7 +1,7 @@
 // The settings by which procql fits into an application.
 import type { Plugin, YogaInitialContext } from 'graphql-yoga';
+import type { Context } from '../calls/context.js';
 import type { Logger } from '../logger.js';
-import type { Context } from './config.js';
 
 export const defaultPath = '/graphql';
 

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import * as graphql from 'graphql';
-import { messageOf, SetupError } from '../setup-error.js';
+import { messageOf } from '../error-message.js';
+import { SetupError } from '../setup-error.js';
 import { readTextFile } from '../text-file.js';
 import { type Config, defineConfig } from './config.js';
 import { validateConfig } from './validate.js';

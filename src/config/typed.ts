@@ -1,9 +1,10 @@
 // A config's types, narrowed to one database by the `Database` that `procql pull` writes. Nothing here runs.
 import type SchemaBuilder from '@pothos/core';
+import type { Context } from '../calls/context.js';
+import type { SchemaTypes } from '../schema/builder.js';
 import type {
   ColumnConfig,
   Config,
-  Context,
   ExtendTools,
   LinkConfig,
   LookupConfig,
@@ -11,7 +12,6 @@ import type {
   ProcedureConfig,
   ReferenceConfig,
   ReturnsConfig,
-  SchemaTypes,
   TypeConfig,
 } from './config.js';
 import type { PageConfig } from './page.js';

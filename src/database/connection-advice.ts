@@ -1,4 +1,5 @@
-import { messageOf, SetupError } from '../setup-error.js';
+import { messageOf } from '../error-message.js';
+import { SetupError } from '../setup-error.js';
 
 /** Turns a driver's failure to connect into its cause and remedy. `remedies` are the driver's own. */
 export function connectionAdvice(

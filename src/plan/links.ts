@@ -5,6 +5,7 @@ import type { Draft } from './draft.js';
 import { keyFromArgument } from './key-arguments.js';
 import { findNamed } from './matching.js';
 import type { FieldPath, Input, KeyBatch, Link, Lookup, ObjectType, ServedProcedure } from './plan.js';
+import { openInputs } from './plan.js';
 import { findColumn, findField } from './row-types.js';
 
 type FindServed = (name: string, path: ConfigPath) => ServedProcedure | undefined;
@@ -189,11 +190,4 @@ export function planLinks(
 
 function fieldsUsedBy({ bindings, batch }: Lookup): FieldPath[] {
   return [...bindings, ...(batch?.keys ?? [])].map(({ from }) => from);
-}
-
-/** The inputs that the parent doesn't supply, which stay arguments. */
-export function openInputs({ served, bindings, batch }: Lookup): Input[] {
-  return served.inputs.filter(
-    (input) => input !== batch?.input && !bindings.some((it) => it.input === input),
-  );
 }

@@ -217,6 +217,13 @@ export interface Lookup {
   batch?: KeyBatch;
 }
 
+/** The inputs that the parent doesn't supply, which stay arguments. */
+export function openInputs({ served, bindings, batch }: Lookup): Input[] {
+  return served.inputs.filter(
+    (input) => input !== batch?.input && !bindings.some((it) => it.input === input),
+  );
+}
+
 export interface KeyBatch {
   input: Input;
   format: 'table' | 'json' | 'list';

@@ -1,10 +1,12 @@
 import SchemaBuilder from '@pothos/core';
 import { type GraphQLSchema, specifiedDirectives, validateSchema } from 'graphql';
 import type { Runtime } from '../calls/runtime.js';
-import type { Builder, Config, SchemaTypes } from '../config/config.js';
+import type { Config } from '../config/config.js';
 import { readSpecifications } from '../config/federation.js';
+import { messageOf } from '../error-message.js';
 import type { InputType, ObjectType, Plan, ServedProcedure, ValueField } from '../plan/plan.js';
-import { messageOf, SetupError } from '../setup-error.js';
+import { SetupError } from '../setup-error.js';
+import type { Builder, SchemaTypes } from './builder.js';
 import { directivesOf, shared } from './directives.js';
 import { addErrorTypes } from './error-types.js';
 import { createCall, createTransaction } from './extend.js';

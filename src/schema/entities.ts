@@ -6,11 +6,12 @@ import {
   isObjectType,
   isUnionType,
 } from 'graphql';
+import type { Context } from '../calls/context.js';
 import type { Runtime } from '../calls/runtime.js';
-import type { Context, Row } from '../config/config.js';
 import { Failure } from '../failure.js';
 import type { EntityKey, ObjectType } from '../plan/plan.js';
 import { complaintOf, parseValue } from '../values/parse.js';
+import type { Row } from '../values/values.js';
 import { Execution } from './execution.js';
 import { callLookup, valueAt } from './links.js';
 import { resolveCall } from './resolve-call.js';

@@ -1,6 +1,6 @@
 import type { ProcedureError } from '../calls/procedure-errors.js';
-import type { Builder } from '../config/config.js';
 import type { ErrorType } from '../plan/plan.js';
+import type { Builder } from './builder.js';
 import { shared } from './directives.js';
 import { buildFields, type Field } from './fields.js';
 

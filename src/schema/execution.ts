@@ -6,10 +6,10 @@ import {
   type GraphQLResolveInfo,
   getNamedType,
 } from 'graphql';
+import type { Context } from '../calls/context.js';
 import type { ProcedureError } from '../calls/procedure-errors.js';
 import { RequestScope } from '../calls/request-scope.js';
 import type { Runtime } from '../calls/runtime.js';
-import type { Context } from '../config/config.js';
 import { Failure } from '../failure.js';
 import { FailureLog } from './failure-log.js';
 import { measureReply } from './reply-size.js';

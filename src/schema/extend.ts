@@ -1,12 +1,14 @@
+import type { Context } from '../calls/context.js';
 import { rolledBack } from '../calls/executor/pinned.js';
 import type { Runtime } from '../calls/runtime.js';
 import type { Transaction } from '../calls/transaction.js';
 import { qualifiedName } from '../catalog/catalog.js';
-import type { Context, ExtendTools, Row } from '../config/config.js';
+import type { ExtendTools } from '../config/config.js';
 import { Problems } from '../config/problems.js';
 import { Failure } from '../failure.js';
 import { findNamed, procedureFinder } from '../plan/matching.js';
 import type { Input, ServedProcedure } from '../plan/plan.js';
+import type { Row } from '../values/values.js';
 import { Execution } from './execution.js';
 import { withoutPageArguments } from './pages.js';
 import { valueOfForm } from './shape.js';

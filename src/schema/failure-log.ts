@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { GraphQLError } from 'graphql';
+import { messageOf } from '../error-message.js';
 import { Failure, serverFaults } from '../failure.js';
 import type { Logger } from '../logger.js';
-import { messageOf } from '../setup-error.js';
 
 const mostLines = 20;
 

@@ -2,9 +2,9 @@ import '@pothos/plugin-directives';
 import '@pothos/plugin-federation';
 import { type GraphQLDirective, type GraphQLSchema, specifiedDirectives } from 'graphql';
 import type { Runtime } from '../calls/runtime.js';
-import type { Builder } from '../config/config.js';
 import type { Specification } from '../config/federation.js';
 import type { EntityKey, ObjectType } from '../plan/plan.js';
+import type { Builder } from './builder.js';
 import { serveEntities } from './entities.js';
 import { supervise } from './own-fields.js';
 

@@ -1,7 +1,9 @@
 import type { FieldRef } from '@pothos/core';
 import type { GraphQLResolveInfo } from 'graphql';
-import type { Builder, Context, Row } from '../config/config.js';
+import type { Context } from '../calls/context.js';
 import type { Input } from '../plan/plan.js';
+import type { Row } from '../values/values.js';
+import type { Builder } from './builder.js';
 
 /** A field whose type is known only at run time. */
 export interface Field {

@@ -10,9 +10,10 @@ import {
   OperationTypeNode,
 } from 'graphql';
 import { needsToken } from '../calls/authorize.js';
+import type { Context } from '../calls/context.js';
 import { rolledBack } from '../calls/executor/pinned.js';
 import type { Runtime } from '../calls/runtime.js';
-import type { Context, ExtendTools, Guard } from '../config/config.js';
+import type { ExtendTools, Guard } from '../config/config.js';
 import { validateGuard } from '../config/validate.js';
 import type { ObjectType } from '../plan/plan.js';
 import { Execution } from './execution.js';

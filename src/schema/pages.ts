@@ -1,8 +1,9 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import type { GivenPage } from '../calls/pages/page-request.js';
-import type { Builder, Row } from '../config/config.js';
 import { comparisons } from '../database/page-query.js';
 import type { Filter, PagedByProcql, ServedProcedure } from '../plan/plan.js';
+import type { Row } from '../values/values.js';
+import type { Builder } from './builder.js';
 import { shared } from './directives.js';
 import type { Execution } from './execution.js';
 import { buildFields, type PlainArgument } from './fields.js';

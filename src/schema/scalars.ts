@@ -1,7 +1,7 @@
 import { GraphQLError, GraphQLScalarType, Kind, type ValueNode, valueFromASTUntyped, visit } from 'graphql';
-import type { Builder } from '../config/config.js';
 import { survivesAsDouble } from '../values/exact-json.js';
 import { complaintOf, parseValue } from '../values/parse.js';
+import type { Builder } from './builder.js';
 
 const descriptions = {
   BigInt: 'A whole number of any size, as a string: "9007199254740993".',

@@ -1,8 +1,8 @@
 // Gives a call's result the form that its field has: a payload, rows, one row or a bare value.
 import { type GraphQLResolveInfo, locatedError, responsePathAsArray } from 'graphql';
 import type { CallResult } from '../calls/read-result.js';
-import type { Row } from '../config/config.js';
 import type { ResultForm } from '../plan/plan.js';
+import type { Row } from '../values/values.js';
 import type { Execution } from './execution.js';
 import type { Field } from './fields.js';
 

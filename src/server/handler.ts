@@ -1,7 +1,8 @@
 import { execute, type GraphQLSchema } from 'graphql';
 import { createYoga, type Plugin, type YogaServerInstance } from 'graphql-yoga';
+import type { Context } from '../calls/context.js';
 import type { Runtime } from '../calls/runtime.js';
-import type { Config, Context } from '../config/config.js';
+import type { Config } from '../config/config.js';
 import { federationSettings } from '../config/federation.js';
 import { defaultPath } from '../config/host.js';
 import type { Database } from '../database/database.js';

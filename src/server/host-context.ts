@@ -1,5 +1,6 @@
 import type { YogaInitialContext } from 'graphql-yoga';
-import type { Config, Context } from '../config/config.js';
+import type { Context } from '../calls/context.js';
+import type { Config } from '../config/config.js';
 
 /** Guards, limits and plugins rely on these. */
 const reserved = ['claims', 'request', 'params'] as const;

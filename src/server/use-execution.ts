@@ -7,8 +7,8 @@ import {
   OperationTypeNode,
 } from 'graphql';
 import type { Plugin, YogaInitialContext } from 'graphql-yoga';
+import type { Context } from '../calls/context.js';
 import type { Runtime } from '../calls/runtime.js';
-import type { Context } from '../config/config.js';
 import { Failure } from '../failure.js';
 import { Execution } from '../schema/execution.js';
 import { collectFields, fragmentsOf, type Operation } from '../schema/selection.js';

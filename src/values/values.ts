@@ -19,6 +19,9 @@ export type ScalarName = (typeof scalarNames)[number];
 /** A value in the form that clients see: a decimal, a date or binary data is its exact text. */
 export type Value = string | number | boolean | null;
 
+/** Values by name: a row of a result set, a payload, or a field's arguments. */
+export type Row = Record<string, unknown>;
+
 /** The rows of a table-valued parameter, by column position. `undefined` takes the column's default. */
 export type TableValue = (Value | undefined)[][];
 

@@ -1,6 +1,6 @@
 import type { Connection, RawResult } from '../../database/database.js';
+import { messageOf } from '../../error-message.js';
 import { cutShort, Failure } from '../../failure.js';
-import { messageOf } from '../../setup-error.js';
 import { type ProcedureError, typedError } from '../procedure-errors.js';
 import { batchesOf } from './batches.js';
 import { hasGoneWrong, withoutWrites } from './own-transaction.js';

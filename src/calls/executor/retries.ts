@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { qualifiedName } from '../../catalog/catalog.js';
+import { messageOf } from '../../error-message.js';
 import { cutShort, Failure } from '../../failure.js';
-import { messageOf } from '../../setup-error.js';
 import type { Batch } from './batches.js';
 import { type PendingCalls, unanswered } from './pending-calls.js';
 import { type Destination, roundTrip } from './round-trip.js';

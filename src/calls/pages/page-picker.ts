@@ -1,6 +1,6 @@
-import type { Row } from '../../config/config.js';
 import type { Amount } from '../../database/meter.js';
 import type { Ordering, PageQuery } from '../../database/page-query.js';
+import type { Row } from '../../values/values.js';
 import { Heap } from './heap.js';
 import { rowOrder, rowTest } from './row-rules.js';
 

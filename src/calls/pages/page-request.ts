@@ -1,5 +1,5 @@
 // Checks a paged field's arguments, and turns them into a PageRequest or a procedure's own paging parameters.
-import type { Row } from '../../config/config.js';
+
 import {
   type Comparison,
   type Condition,
@@ -11,7 +11,7 @@ import {
 import { Failure } from '../../failure.js';
 import type { Page, PagedByProcedure, ServedProcedure } from '../../plan/plan.js';
 import { parseValue } from '../../values/parse.js';
-import type { Value } from '../../values/values.js';
+import type { Row, Value } from '../../values/values.js';
 import { bindValue } from '../arguments.js';
 import type { Runtime } from '../runtime.js';
 

@@ -1,8 +1,9 @@
 // Makes the value of a paged field, with `rows`, `hasMore` and `totalCount`, from a call's result.
-import type { Row } from '../../config/config.js';
+
 import type { RawResult } from '../../database/database.js';
 import type { Ordering } from '../../database/page-query.js';
 import type { PagedByProcedure, ServedProcedure } from '../../plan/plan.js';
+import type { Row } from '../../values/values.js';
 import type { CallResult } from '../read-result.js';
 import { PagePicker } from './page-picker.js';
 import { type PageRequest, sizeToAsk } from './page-request.js';

@@ -1,7 +1,8 @@
 // WHERE and ORDER BY, for rows that procql has read.
-import type { Row } from '../../config/config.js';
+
 import type { Comparison, Condition, Ordering, PageQuery, SortKey } from '../../database/page-query.js';
 import { compareCodeUnits } from '../../values/compare.js';
+import type { Row } from '../../values/values.js';
 
 const passes: Record<Comparison, (difference: number) => boolean> = {
   eq: (difference) => difference === 0,

@@ -1,12 +1,12 @@
 // Tells an adapter which rows a page needs, so that it can drop the others while the reply streams in.
-import type { Row } from '../../config/config.js';
+
 import type { SentColumn } from '../../database/database.js';
 import type { Ordering, RowKeeper, TripPage } from '../../database/page-query.js';
 import { sqlPageKeeper } from '../../database/page-sql.js';
 import { Failure } from '../../failure.js';
 import type { ServedProcedure, ValueField } from '../../plan/plan.js';
 import { convertValue, withoutPadding } from '../../values/convert.js';
-import type { ScalarName } from '../../values/values.js';
+import type { Row, ScalarName } from '../../values/values.js';
 import { compareFits, fitOf } from '../set-fit.js';
 import { asSent, sentSetsOf } from '../shaping.js';
 import { type Candidate, PagePicker } from './page-picker.js';

@@ -11,7 +11,8 @@ import {
 } from 'graphql';
 import { glob } from 'tinyglobby';
 import { z } from 'zod';
-import { messageOf, SetupError } from '../../setup-error.js';
+import { messageOf } from '../../error-message.js';
+import { SetupError } from '../../setup-error.js';
 import { readTextFile } from '../../text-file.js';
 import { findTags } from './tags.js';
 

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type mssql from 'mssql';
-import { messageOf, SetupError } from '../../setup-error.js';
+import { messageOf } from '../../error-message.js';
+import { SetupError } from '../../setup-error.js';
 import { type DatabaseOptions, defaultPoolSize } from '../database.js';
 import type { LoginSettings } from './login.js';
 import { parseAddress } from './settings/address.js';

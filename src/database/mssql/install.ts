@@ -1,4 +1,5 @@
-import { messageOf, SetupError } from '../../setup-error.js';
+import { messageOf } from '../../error-message.js';
+import { SetupError } from '../../setup-error.js';
 import { quoteName } from '../../tsql/tokens.js';
 import type { Channel } from './channel.js';
 import { type DriverConfig, driverConfig } from './connection-string.js';

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createLocalJWKSet, errors, type JSONWebKeySet, type JWTVerifyGetKey } from 'jose';
+import { messageOf } from '../../error-message.js';
 import type { Logger } from '../../logger.js';
-import { messageOf } from '../../setup-error.js';
 
 const freshMs = 10 * 60_000;
 /** How long known keys stay good while newer ones can't be fetched. */

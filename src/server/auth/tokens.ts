@@ -1,5 +1,6 @@
 import { decodeJwt, errors, type JWTVerifyGetKey, jwtVerify } from 'jose';
-import type { AuthConfig, Context } from '../../config/config.js';
+import type { Context } from '../../calls/context.js';
+import type { AuthConfig } from '../../config/config.js';
 import { Failure } from '../../failure.js';
 import type { Logger } from '../../logger.js';
 import { parseExactJson, survivesAsDouble } from '../../values/exact-json.js';

@@ -1,6 +1,7 @@
 import type { Plugin } from 'graphql-yoga';
+import type { Context } from '../../calls/context.js';
 import { withBigIntsAsText } from '../../calls/identity.js';
-import type { AuthConfig, Context } from '../../config/config.js';
+import type { AuthConfig } from '../../config/config.js';
 import type { Logger } from '../../logger.js';
 import { FailureLog } from '../../schema/failure-log.js';
 

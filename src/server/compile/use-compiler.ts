@@ -8,8 +8,8 @@ import {
 } from 'graphql';
 import type { Plugin } from 'graphql-yoga';
 import { LRUCache } from 'lru-cache';
+import type { Context } from '../../calls/context.js';
 import type { Runtime } from '../../calls/runtime.js';
-import type { Context } from '../../config/config.js';
 import { Execution } from '../../schema/execution.js';
 import { nulledParentOf } from '../nulled-parents.js';
 import type { Execute } from '../use-execution.js';

@@ -1,6 +1,6 @@
 import type { Column, ResultSet, TriggerSet } from '../../../catalog/catalog.js';
 import { anyOrder } from '../../../catalog/set-order.js';
-import { messageOf } from '../../../setup-error.js';
+import { messageOf } from '../../../error-message.js';
 import { executionOf } from '../../../tsql/execution.js';
 import { flatten, isName, readName } from '../../../tsql/phrases.js';
 import { type Probe, probeOf, type Scope } from '../../../tsql/probe.js';

@@ -1,7 +1,7 @@
 // The config's `asText`. SQL Server still sends these types as bytes, which are made text here. Arguments go as text,
 // under a type name of our own such as `geographyText`, for which the batch has the server parse them.
 import type { Parameter, Procedure } from '../../../catalog/catalog.js';
-import { messageOf } from '../../../setup-error.js';
+import { messageOf } from '../../../error-message.js';
 import type { ClrType, Dialect, RawResult, SentColumn, SentSet, Trip } from '../../database.js';
 import { MssqlConnection } from '../connection.js';
 import type { Lease } from '../pool.js';
