@@ -6,7 +6,7 @@ import { quoteName } from '../../tsql/tokens.js';
 import type { Arguments, TableValue, Value } from '../../values/values.js';
 import type { Trip } from '../database.js';
 import { isWorthPreparing } from '../page-sql.js';
-import type { Bound, Request } from './channel.js';
+import type { Bound, SqlRequest } from './channel.js';
 import { cellSize, decodeSql, encode, orStop, Packing, unpackSql } from './packing.js';
 import { pageSelect, type Select } from './page-select.js';
 import { insertsFor } from './table-parameter.js';
@@ -35,7 +35,7 @@ export function canLoop({ parameters, changesSession, readsSession }: Procedure)
   return !parameters.some(({ table }) => table);
 }
 
-export function requestFor(trip: Trip, countsCodePoints: boolean): Request {
+export function requestFor(trip: Trip, countsCodePoints: boolean): SqlRequest {
   const { procedure, calls, context, hasPayload } = trip;
   const [first = []] = calls;
   const passed = procedure.parameters.flatMap((parameter, position): Passed[] => {

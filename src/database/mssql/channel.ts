@@ -10,7 +10,7 @@ export interface Bound {
   value: string | Buffer | number | null;
 }
 
-export interface Request {
+export interface SqlRequest {
   text: string;
   /** With none, the text is sent as a plain batch, whose transactions and settings outlast it. */
   parameters?: Bound[];
@@ -46,16 +46,16 @@ export class Channel {
   isUsed = false;
   readonly #texts = new Map<string, History>();
 
-  private constructor(readonly link: DriverConnection) {}
+  private constructor(readonly driverConnection: DriverConnection) {}
 
-  static of(link: DriverConnection): Channel {
-    const channel = channels.get(link) ?? new Channel(link);
-    channels.set(link, channel);
+  static of(driverConnection: DriverConnection): Channel {
+    const channel = channels.get(driverConnection) ?? new Channel(driverConnection);
+    channels.set(driverConnection, channel);
     return channel;
   }
 
   /** The server's errors go to the sink. This rejects only if the connection fails or is cancelled. */
-  send(request: Request, sink: ReplySink): Promise<void> {
+  send(request: SqlRequest, sink: ReplySink): Promise<void> {
     const mayPrepare = request.recurs && this.exact && this.prepares;
     const history = mayPrepare ? this.#noteUse(request) : undefined;
     return history?.handle === undefined
@@ -64,7 +64,7 @@ export class Channel {
   }
 
   /** If the server refuses the handle, nothing has run, so the text is prepared again. */
-  async #sendPrepared(request: Request, sink: ReplySink, history: History): Promise<void> {
+  async #sendPrepared(request: SqlRequest, sink: ReplySink, history: History): Promise<void> {
     let isFirst = true;
     let isStale = false;
     const watcher: ReplySink = {
@@ -93,8 +93,8 @@ export class Channel {
     await this.#sendOnce(request, sink, history);
   }
 
-  #sendOnce({ text, parameters }: Request, sink: ReplySink, history?: History): Promise<void> {
-    const { link } = this;
+  #sendOnce({ text, parameters }: SqlRequest, sink: ReplySink, history?: History): Promise<void> {
+    const { driverConnection } = this;
     const driver = tedious();
     const isHot = history !== undefined && history.uses > prepareAfter;
     const reader = new ReplyReader(sink, encodingOf);
@@ -107,11 +107,11 @@ export class Channel {
         if (error && !isFromServer(error)) reject(error);
         else resolve();
       });
-      const stopListening = this.exact ? undefined : readThroughEvents(link, request, sink);
+      const stopListening = this.exact ? undefined : readThroughEvents(driverConnection, request, sink);
       if (this.exact) {
-        readNextReply(link, reader, (error) => {
+        readNextReply(driverConnection, reader, (error) => {
           reject(error);
-          link.close();
+          driverConnection.close();
         });
       }
 
@@ -130,14 +130,14 @@ export class Channel {
           length: lengthOf(parameter),
         });
       }
-      if (isHot) link.callProcedure(request);
-      else if (parameters) link.execSql(request);
-      else link.execSqlBatch(request);
+      if (isHot) driverConnection.callProcedure(request);
+      else if (parameters) driverConnection.execSql(request);
+      else driverConnection.execSqlBatch(request);
     });
   }
 
   /** Rejects with a ServerError for the server's first error. */
-  async query(request: Request): Promise<SentSet[]> {
+  async query(request: SqlRequest): Promise<SentSet[]> {
     const sets: SentSet[] = [];
     const errors: Message[] = [];
     await this.send(request, {
@@ -155,10 +155,12 @@ export class Channel {
   reset(): Promise<void> {
     this.#texts.clear();
     this.isUsed = false;
-    return new Promise((resolve, reject) => this.link.reset((error) => (error ? reject(error) : resolve())));
+    return new Promise((resolve, reject) =>
+      this.driverConnection.reset((error) => (error ? reject(error) : resolve())),
+    );
   }
 
-  #noteUse({ text, parameters }: Request): History {
+  #noteUse({ text, parameters }: SqlRequest): History {
     const key = `${declarationsOf(parameters)}\n${text}`;
     const history = this.#texts.get(key) ?? { uses: 0 };
     if (history.uses++ === 0 && this.#texts.size < mostTexts) this.#texts.set(key, history);

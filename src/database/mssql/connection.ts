@@ -90,9 +90,9 @@ export class MssqlConnection implements Connection {
 
   cancel(): void {
     this.#session = 'spoiled';
-    const { link } = this.lease.channel;
-    link.cancel();
-    void sleep(cancelMs).then(() => link.close());
+    const { driverConnection } = this.lease.channel;
+    driverConnection.cancel();
+    void sleep(cancelMs).then(() => driverConnection.close());
   }
 
   async release(): Promise<void> {
@@ -125,7 +125,7 @@ export class MssqlConnection implements Connection {
     if (results.every(({ returnCode }) => returnCode !== null)) return false;
     // SQL Server tells the driver of each transaction that begins, and Babelfish doesn't. A write takes no chance.
     const { channel, server } = this.lease;
-    return channel.link.inTransaction || server.isBabelfish || writes !== undefined;
+    return channel.driverConnection.inTransaction || server.isBabelfish || writes !== undefined;
   }
 
   #mustResetFor(procedure: Procedure): boolean {

@@ -40,7 +40,7 @@ export type DriverConnection = Tedious.Connection;
 /** mssql's own requests use these to take a tedious connection from the pool. */
 export interface DriverPool extends mssql.ConnectionPool {
   acquire(requester: object): Promise<DriverConnection>;
-  release(link: DriverConnection): void;
+  release(connection: DriverConnection): void;
   /** Opens a connection, which the pool doesn't yet hold. */
   _poolCreate(): Promise<DriverConnection>;
 }
@@ -66,14 +66,14 @@ export const encodingOf: EncodingOf = (collation) => driver().Collation.fromBuff
 
 type CreateParser = (message: Readable, handler: unknown) => EventEmitter;
 
-/** Has `reader` read the next reply on this link. A reply that can't be read goes to `fail`. */
+/** Has `reader` read the next reply on this connection. A reply that can't be read goes to `fail`. */
 export function readNextReply(
-  link: DriverConnection,
+  connection: DriverConnection,
   reader: ReplyReader,
   fail: (error: unknown) => void,
 ): void {
-  const hooks = link as unknown as { createTokenStreamParser: CreateParser };
-  const original: CreateParser = Object.getPrototypeOf(link).createTokenStreamParser;
+  const hooks = connection as unknown as { createTokenStreamParser: CreateParser };
+  const original: CreateParser = Object.getPrototypeOf(connection).createTokenStreamParser;
 
   hooks.createTokenStreamParser = (message, handler) => {
     hooks.createTokenStreamParser = original;
@@ -92,7 +92,7 @@ export function readNextReply(
       if (environmentChanges.length === 0) parser.emit('end');
       else
         original
-          .call(link, Readable.from(environmentChanges), handler)
+          .call(connection, Readable.from(environmentChanges), handler)
           .on('error', fail)
           .on('end', () => parser.emit('end'));
     };
@@ -107,44 +107,46 @@ export function readNextReply(
 }
 
 /** Where a server says that it has no TLS, tedious 19 would go on and send the password in the clear. */
-export function refusePlainLogin(link: DriverConnection): void {
+export function refusePlainLogin(connection: DriverConnection): void {
   const { ConnectionError } = tedious();
   let isSecure = false;
-  link.on('secure', () => {
+  connection.on('secure', () => {
     isSecure = true;
   });
-  const sendLogin = link.sendLogin7Packet;
-  link.sendLogin7Packet = () => {
+  const sendLogin = connection.sendLogin7Packet;
+  connection.sendLogin7Packet = () => {
     if (!isSecure) throw new ConnectionError('it offers no encryption', 'ENOTLS');
     // A redirect or a retry opens a new socket.
     isSecure = false;
-    sendLogin.call(link);
+    sendLogin.call(connection);
   };
 }
 
 /** Names the language in the login alone. tedious would also put it in SQL, unquoted. */
-export function sendLanguage(link: DriverConnection, language: string): void {
-  const { options } = link.config;
-  const sendLogin = link.sendLogin7Packet;
-  link.sendLogin7Packet = () => {
+export function sendLanguage(connection: DriverConnection, language: string): void {
+  const { options } = connection.config;
+  const sendLogin = connection.sendLogin7Packet;
+  connection.sendLogin7Packet = () => {
     const configured = options.language;
     options.language = language;
-    sendLogin.call(link);
+    sendLogin.call(connection);
     options.language = configured;
   };
 }
 
 /** `certificateNameFor` gives the name that the new host's certificate must have, or throws to end the login. */
-export function onRedirect(link: DriverConnection, certificateNameFor: (host: string) => string): void {
-  (link as EventEmitter).on('rerouting', () => {
-    link.config.options.serverName = certificateNameFor(link.routingData?.server ?? link.config.server);
+export function onRedirect(connection: DriverConnection, certificateNameFor: (host: string) => string): void {
+  (connection as EventEmitter).on('rerouting', () => {
+    connection.config.options.serverName = certificateNameFor(
+      connection.routingData?.server ?? connection.config.server,
+    );
   });
 }
 
 /** Tells of the token service that the server names in an Entra login, which tedious keeps to itself. */
-export function onTokenService(link: DriverConnection, listener: (url?: string) => void): void {
+export function onTokenService(connection: DriverConnection, listener: (url?: string) => void): void {
   type Handler = { onFedAuthInfo(token: { stsurl?: string }): void };
-  const hooks = link as unknown as { createTokenStreamParser: CreateParser };
+  const hooks = connection as unknown as { createTokenStreamParser: CreateParser };
   const original = hooks.createTokenStreamParser;
   hooks.createTokenStreamParser = (message, unknownHandler) => {
     const handler = unknownHandler as Handler;
@@ -153,9 +155,9 @@ export function onTokenService(link: DriverConnection, listener: (url?: string) 
       listener(token.stsurl);
       onFedAuthInfo.call(handler, token);
     };
-    return original.call(link, message, handler);
+    return original.call(connection, message, handler);
   };
-  link.once('connect', () => {
+  connection.once('connect', () => {
     hooks.createTokenStreamParser = original;
   });
 }

@@ -50,16 +50,16 @@ export async function attemptLogin(
     // Asking again would only bring the same warning.
     login.language = undefined;
   };
-  const beforeConnect = (link: DriverConnection) => {
-    link.on('errorMessage', noteError).on('errorMessage', noteLanguage).on('infoMessage', noteLanguage);
-    link.once('connect', () => link.off('errorMessage', noteError));
-    if (options.encrypt === true && !loopback.test(server)) refusePlainLogin(link);
-    if (login.language) sendLanguage(link, login.language);
+  const beforeConnect = (connection: DriverConnection) => {
+    connection.on('errorMessage', noteError).on('errorMessage', noteLanguage).on('infoMessage', noteLanguage);
+    connection.once('connect', () => connection.off('errorMessage', noteError));
+    if (options.encrypt === true && !loopback.test(server)) refusePlainLogin(connection);
+    if (login.language) sendLanguage(connection, login.language);
     if (tokens)
-      onTokenService(link, (url) => {
+      onTokenService(connection, (url) => {
         tokenService = url;
       });
-    onRedirect(link, (host) => {
+    onRedirect(connection, (host) => {
       if (++redirects > mostRedirects)
         throw new Error(`it redirected the login more than ${mostRedirects} times`);
       // Azure redirects to hosts deeper in its domain than `*.database.windows.net` reaches.
@@ -67,7 +67,7 @@ export async function attemptLogin(
         ? certificateName(host)
         : (options.serverName ?? certificateName(host));
     });
-    config.beforeConnect?.(link);
+    config.beforeConnect?.(connection);
   };
   const credential = tokens && { getToken: (scope: string | string[]) => tokens.get(scope, tokenService) };
   const signIn: Partial<mssql.config> = credential

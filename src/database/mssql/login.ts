@@ -48,9 +48,9 @@ export class Login {
   async connect(): Promise<DriverConnection> {
     for (let retries = 0; ; retries++) {
       try {
-        const link = await this.#onAnyServer();
+        const connection = await this.#onAnyServer();
         this.#isWaiting = false;
-        return link;
+        return connection;
       } catch (error) {
         if (!(error instanceof RefusedLogin)) throw error;
         const delayMs = retryDelaysMs(error, this.config.login)[retries];
@@ -73,9 +73,9 @@ export class Login {
     const failures: unknown[] = [];
     for (const address of this.#addresses) {
       try {
-        const link = await this.#withAnyPassword(address);
+        const connection = await this.#withAnyPassword(address);
         this.#addresses = withFirst(address, this.#addresses);
-        return link;
+        return connection;
       } catch (error) {
         if (isWrongPassword(error)) throw error;
         failures.push(error);
@@ -89,9 +89,9 @@ export class Login {
     let failure: unknown;
     for (const password of this.#passwords) {
       try {
-        const link = await this.#attempt(address, password);
+        const connection = await this.#attempt(address, password);
         this.#passwords = [password];
-        return link;
+        return connection;
       } catch (error) {
         if (!isWrongPassword(error)) throw error;
         failure = error;

@@ -4,7 +4,7 @@ import { createPool, type DriverPool } from './driver.js';
 import { Login } from './login.js';
 
 /** What a server showed of itself on the first connection. */
-export interface Server {
+export interface ServerTraits {
   /** Our own reader works with this driver. */
   exact: boolean;
   isBabelfish: boolean;
@@ -13,7 +13,7 @@ export interface Server {
 
 export interface Lease {
   channel: Channel;
-  server: Server;
+  server: ServerTraits;
   /** With `close`, the connection is not used again. */
   release(close?: boolean): void;
 }
@@ -25,7 +25,7 @@ const probe = {
 /** mssql's pool, loaded and opened on first use, and opened again after a failure. */
 export class Pool {
   #pool?: DriverPool;
-  #opening?: Promise<[DriverPool, Server]>;
+  #opening?: Promise<[DriverPool, ServerTraits]>;
   #closed = false;
   /** Leases that are held, or waited for. */
   #demand = 0;
@@ -64,7 +64,7 @@ export class Pool {
     }
   }
 
-  #opened(): Promise<[DriverPool, Server]> {
+  #opened(): Promise<[DriverPool, ServerTraits]> {
     if (this.#closed) throw new Error('the pool is closed');
     this.#opening ??= this.#open().catch((error) => {
       this.#opening = undefined;
@@ -85,25 +85,25 @@ export class Pool {
     await this.#pool?.close();
   }
 
-  async #open(): Promise<[DriverPool, Server]> {
+  async #open(): Promise<[DriverPool, ServerTraits]> {
     this.#pool ??= await createPool(this.config, () => this.#login.connect());
     await this.#pool.connect();
     return [this.#pool, await learnServer(this.#pool)];
   }
 }
 
-async function leaseFrom(pool: DriverPool, server: Server): Promise<Lease> {
-  const link = await pool.acquire(pool);
-  const channel = Channel.of(link);
+async function leaseFrom(pool: DriverPool, server: ServerTraits): Promise<Lease> {
+  const connection = await pool.acquire(pool);
+  const channel = Channel.of(connection);
   channel.exact = server.exact;
   const release = (close = false) => {
-    if (close) link.close();
-    pool.release(link);
+    if (close) connection.close();
+    pool.release(connection);
   };
   return { channel, server, release };
 }
 
-async function learnServer(pool: DriverPool): Promise<Server> {
+async function learnServer(pool: DriverPool): Promise<ServerTraits> {
   const ask = async (exact: boolean) => {
     const lease = await leaseFrom(pool, { exact, isBabelfish: false, countsCodePoints: false });
     const [set] = await within(lease, ({ channel }) => channel.query(probe), 15_000);
@@ -122,7 +122,7 @@ async function learnServer(pool: DriverPool): Promise<Server> {
 }
 
 async function within<Result>(lease: Lease, work: (lease: Lease) => Promise<Result>, timeoutMs: number) {
-  const timer = setTimeout(() => lease.channel.link.close(), timeoutMs);
+  const timer = setTimeout(() => lease.channel.driverConnection.close(), timeoutMs);
   try {
     return await work(lease);
   } finally {

@@ -38,7 +38,7 @@ const exactScalars: Partial<Record<ScalarName, (value: never, type: string) => u
  * becomes an error. The function returned stops listening.
  */
 export function readThroughEvents(
-  link: DriverConnection,
+  connection: DriverConnection,
   request: Tedious.Request,
   sink: ReplySink,
 ): () => void {
@@ -66,6 +66,6 @@ export function readThroughEvents(
   };
   const onInfo = (token: Parameters<typeof messageOf>[0]) => sink.info(messageOf(token));
   const onError = (token: Parameters<typeof messageOf>[0]) => sink.error(messageOf(token));
-  link.on('infoMessage', onInfo).on('errorMessage', onError);
-  return () => link.off('infoMessage', onInfo).off('errorMessage', onError);
+  connection.on('infoMessage', onInfo).on('errorMessage', onError);
+  return () => connection.off('infoMessage', onInfo).off('errorMessage', onError);
 }
