@@ -6,4 +6,4 @@ RUN npm ci && npm prune --omit=dev --ignore-scripts
 ENV NODE_ENV=production HOST=0.0.0.0
 USER node
 EXPOSE 4000
-CMD ["node", "dist/cli/start.js"]
+CMD ["node", "dist/scripts/start.js"]

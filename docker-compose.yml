@@ -21,7 +21,7 @@ services:
 
   load-sample:
     <<: *procql
-    command: node dist/cli/load-sample.js
+    command: node dist/scripts/load-sample.js
     depends_on:
       sqlserver:
         condition: service_healthy

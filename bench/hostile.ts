@@ -10,7 +10,7 @@ const [requests = 20_000, seed = 1] = process.argv.slice(2).map(Number);
 const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 const server = spawn(
   process.execPath,
-  ['--max-old-space-size=256', '--import', path('watch-event-loop.js'), path('../dist/cli/start.js')],
+  ['--max-old-space-size=256', '--import', path('watch-event-loop.js'), path('../dist/scripts/start.js')],
   { env: { ...process.env, HOST: '127.0.0.1', PORT: '0' }, stdio: ['ignore', 'pipe', 'inherit'] },
 );
 process.on('exit', () => server.kill('SIGKILL'));

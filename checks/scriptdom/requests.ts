@@ -2,7 +2,7 @@
 import { sampleScripts } from '../../src/cli/sample.js';
 import { Channel, declare } from '../../src/database/mssql/channel.js';
 import { openMssql } from '../../src/database/mssql/database.js';
-import { installScripts } from '../../src/database/mssql/install.js';
+import { installScripts } from '../../src/scripts/install.js';
 import { startProxy } from '../../test/support/proxy.js';
 import { end, login, prelogin, probe, resultSet } from '../../test/support/scripted.js';
 import { messageTypes, textOf } from '../../test/support/tds.js';

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
-import { runCommand } from './run.js';
+import { runCommand } from './run-command.js';
 
 const { version } = createRequire(import.meta.url)('../../package.json');
 const program = new Command('procql')

@@ -1,8 +1,8 @@
 // Makes scratch databases on a live server.
 import pg from 'pg';
 import { driverConfig } from '../../src/database/mssql/connection-string.js';
-import { installScripts } from '../../src/database/mssql/install.js';
 import { Pool } from '../../src/database/mssql/pool.js';
+import { installScripts } from '../../src/scripts/install.js';
 
 export const kindOfUrl = (url) => (/^postgres/.test(url) ? 'postgres' : 'mssql');
 

@@ -3,8 +3,8 @@ import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ClientSecretCredential, WorkloadIdentityCredential } from '@azure/identity';
 import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { installScripts } from '../../src/database/mssql/install.js';
 import { openDatabase } from '../../src/database/open.js';
+import { installScripts } from '../../src/scripts/install.js';
 import { scratchFolder } from '../support/folder.js';
 import {
   accept,

@@ -1,11 +1,11 @@
-import { messageOf } from '../../error-message.js';
-import { SetupError } from '../../setup-error.js';
-import { quoteName } from '../../tsql/tokens.js';
-import type { Channel } from './channel.js';
-import { type DriverConfig, driverConfig } from './connection-string.js';
-import { loginAdvice } from './login-advice.js';
-import { RefusedLogin } from './login-attempt.js';
-import { Pool } from './pool.js';
+import type { Channel } from '../database/mssql/channel.js';
+import { type DriverConfig, driverConfig } from '../database/mssql/connection-string.js';
+import { loginAdvice } from '../database/mssql/login-advice.js';
+import { RefusedLogin } from '../database/mssql/login-attempt.js';
+import { Pool } from '../database/mssql/pool.js';
+import { messageOf } from '../error-message.js';
+import { SetupError } from '../setup-error.js';
+import { quoteName } from '../tsql/tokens.js';
 
 /**
  * Runs scripts in the URL's database, which is created if need be. It does nothing, and returns false,

@@ -1,9 +1,10 @@
 // `npm run load-sample`: puts the sample in the SQL Server database that DATABASE_URL names.
-import { installScripts } from '../database/mssql/install.js';
+
+import { printWarning } from '../cli/output.js';
+import { runCommand } from '../cli/run-command.js';
+import { sampleScripts } from '../cli/sample.js';
 import { SetupError } from '../setup-error.js';
-import { printWarning } from './output.js';
-import { runCommand } from './run.js';
-import { sampleScripts } from './sample.js';
+import { installScripts } from './install.js';
 
 await runCommand(async () => {
   const url = process.env.DATABASE_URL;
