@@ -26,6 +26,7 @@ export default defineConfig(({ mode }) => ({
     maxWorkers: '100%',
     projects: [
       project('unit', 'unit'),
+      project('integration', 'integration'),
       // The suite runs twice, since compiled operations must reply just as graphql-js does.
       project('compiled', 'suite', {
         isolate: false,

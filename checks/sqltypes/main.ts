@@ -1,5 +1,5 @@
 // `npm run check:sqltypes`: compares our text for generated CLR values with that of Microsoft.SqlServer.Types,
-// and keeps some of its answers for test/unit/clr-text.test.ts.
+// and keeps some of its answers for test/integration/clr-text.test.ts.
 import { askDotnet, keepAnswers } from '../dotnet.js';
 import { type Answer, disagreement } from './compare.js';
 import { generatePath, generateSpatial } from './values.js';

@@ -1,8 +1,6 @@
-import { connect } from 'node:net';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { driverConfig } from '../../src/database/mssql/connection-string.js';
 import { openDatabase } from '../../src/database/open.js';
-import { startScriptedServer } from '../support/scripted.js';
 
 const read = (url, options) => driverConfig(url, { poolSize: 1, options });
 
@@ -219,17 +217,4 @@ test.for([
   const { message } = await openDatabase(url, { poolSize: 1 }).catch((error) => error);
   expect(message).toContain(cause);
   expect(message).not.toContain('hunter2');
-});
-
-test('beyond loopback, a server that offers no encryption gets no login', async () => {
-  const wire = await startScriptedServer(() => []);
-  const check = async (url) => {
-    const options = { options: { connector: async () => connect(wire.port, '127.0.0.1') } };
-    const database = await openDatabase(url, { poolSize: 1, options });
-    onTestFinished(database.close);
-    return database.checkConnection();
-  };
-  await expect(check('mssql://a:b@db.invalid')).rejects.toThrow('it offers no encryption. Turn TLS on there');
-  expect(wire.requests).toEqual([]);
-  await expect(check('mssql://a:b@db.invalid?encrypt=false')).resolves.toBeUndefined();
 });

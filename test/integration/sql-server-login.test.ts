@@ -14,7 +14,7 @@ import {
   refuse,
   startLoginServer,
 } from '../support/login-server.js';
-import { message, resultSet } from '../support/scripted.js';
+import { message, resultSet, startScriptedServer } from '../support/scripted.js';
 
 vi.mock('node:timers/promises', () => ({ setTimeout: vi.fn(async () => {}) }));
 vi.mock('@azure/identity', () => {
@@ -363,4 +363,17 @@ describe('the sample is loaded without USE, which Azure SQL Database refuses', (
     expect(await installScripts(stringFor(server), ['CREATE SCHEMA Sales'], 'Sales')).toBe(true);
     expect(server.requests.at(-2)).toContain('CREATE SCHEMA Sales');
   });
+});
+
+test('beyond loopback, a server that offers no encryption gets no login', async () => {
+  const wire = await startScriptedServer(() => []);
+  const check = async (url) => {
+    const options = { options: { connector: async () => connect(wire.port, '127.0.0.1') } };
+    const database = await openDatabase(url, { poolSize: 1, options });
+    onTestFinished(database.close);
+    return database.checkConnection();
+  };
+  await expect(check('mssql://a:b@db.invalid')).rejects.toThrow('it offers no encryption. Turn TLS on there');
+  expect(wire.requests).toEqual([]);
+  await expect(check('mssql://a:b@db.invalid?encrypt=false')).resolves.toBeUndefined();
 });
