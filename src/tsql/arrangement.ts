@@ -8,8 +8,21 @@ import { SourceError } from './tokens.js';
 /** More than a payload could usefully have. It also keeps the time linear in the source's length. */
 const mostSets = 100;
 
-/** How many sets of each shape have been sent, at least and at most, on the paths that reach a point. */
-type Counts = Map<string, [least: number, most: number]>;
+/** How many sets of one shape have been sent, at least and at most, on the paths that reach a point. */
+interface Count {
+  least: number;
+  most: number;
+}
+
+/** By shape. */
+type Counts = Map<string, Count>;
+
+const noneSent: Count = { least: 0, most: 0 };
+
+interface Surroundings {
+  inLoop: boolean;
+  inCatch: boolean;
+}
 
 /** The same text for twins: sets that a client can't tell apart by their columns. */
 export function shapeOf({ format, columns }: ResultSet, familyOf: (type: string) => string): string {
@@ -20,73 +33,109 @@ export function shapeOf({ format, columns }: ResultSet, familyOf: (type: string)
  * Lists the result sets that one call can send, given what each statement sends. Sets of one shape
  * on paths that exclude each other become one; on the same path they stay apart.
  * `places` maps each statement's set to the one in `resultSets` that stands for it.
+ *
+ * @example
+ * IF @a = 1 SELECT Id FROM A ELSE SELECT Id FROM B -- None is sent before either, so they share the first place.
+ * IF @c = 1 SELECT Id FROM C                       -- One is sent before it: the second place.
+ * SELECT Id FROM D                                 -- One or two are: the third. The second is now ambiguous,
+ *                                                  -- since D's rows come second when C is skipped.
  */
 export function arrangeSets(
   body: Step[],
   sentBy: (statement: Statement) => ResultSet[],
   familyOf: (type: string) => string,
 ): { resultSets: ResultSet[]; places: Map<ResultSet, ResultSet> } {
-  const arranged: ResultSet[] = [];
-  const places = new Map<ResultSet, ResultSet>();
+  const arrangement = new Arrangement();
   const looped = loopedByGoto(statementsOf(body));
-  const byShape = new Map<string, ResultSet[]>();
 
-  const send = (set: ResultSet, counts: Counts, repeats: boolean, mayFollowTwin: boolean) => {
-    const shape = shapeOf(set, familyOf);
-    const twins = byShape.get(shape) ?? [];
-    byShape.set(shape, twins);
-    const [least, position] = counts.get(shape) ?? [0, 0];
-    counts.set(shape, [least + 1, position + 1]);
-    let slot = twins[position];
-    if (slot && mayFollowTwin) slot.repeats = true;
-    if (!slot) {
-      slot = structuredClone(twins[0] ?? set);
-      delete slot.repeats;
-      delete slot.ambiguous;
-      delete slot.inTry;
-      twins.push(slot);
-      if (arranged.push(slot) > mostSets) throw new SourceError(`it sends more than ${mostSets} result sets`);
-    }
-    places.set(set, slot);
-    if (repeats || set.repeats) slot.repeats = true;
-    if (set.ambiguous) slot.ambiguous = true;
-    for (const twin of twins.slice(least, position)) twin.ambiguous = true;
-    // If a branch skips a set, the next twin's rows can land in its field. So each gets the widest column types.
-    for (const twin of twins) widen(twin, set);
-  };
-
-  /** Returns undefined where no path comes out at the end. */
-  const walk = (steps: Step[], before: Counts, inLoop: boolean, inCatch: boolean): Counts | undefined => {
+  /** The counts after the steps. Undefined where no path comes out at their end. */
+  function walk(steps: Step[], before: Counts, around: Surroundings): Counts | undefined {
     let counts = new Map(before);
-    let reachable = true;
+    let isReachable = true;
     for (const step of steps) {
-      if (step.kind === 'statement') {
-        if (step.verb === ':') reachable = true;
-        if (!reachable) continue;
-        for (const set of sentBy(step)) send(set, counts, inLoop || looped.has(step), inCatch);
-        if (step.verb === 'RETURN' || step.verb === 'THROW') reachable = false;
+      if (step.kind !== 'statement') {
+        const ends = endsOfPaths(step, counts, around).filter((end) => end !== undefined);
+        if (ends.length === 0) isReachable = false;
+        else counts = ends.reduce(joinPaths);
         continue;
       }
-      const follow = (path: Step[], loops = inLoop, catches = inCatch) => walk(path, counts, loops, catches);
-      let ends: (Counts | undefined)[];
-      if (step.kind === 'branch') ends = step.paths.map((path) => follow(path));
-      else if (step.kind === 'loop') ends = [counts, follow(step.body, true)];
-      else ends = [follow(step.body), follow(step.handler, inLoop, true)];
-      const open = ends.filter((end) => end !== undefined);
-      if (open.length === 0) reachable = false;
-      else counts = open.reduce(joinPaths);
+      // A GOTO may lead to any label.
+      if (step.verb === ':') isReachable = true;
+      if (isReachable) send(step, counts, around);
+      if (step.verb === 'RETURN' || step.verb === 'THROW') isReachable = false;
     }
-    return reachable ? counts : undefined;
-  };
+    return isReachable ? counts : undefined;
+  }
 
-  walk(body, new Map(), false, false);
-  return { resultSets: arranged, places };
+  /** The counts at the end of each way through a branch, a loop or a TRY. */
+  function endsOfPaths(step: Exclude<Step, Statement>, before: Counts, around: Surroundings) {
+    switch (step.kind) {
+      case 'branch':
+        return step.paths.map((path) => walk(path, before, around));
+      case 'loop':
+        return [before, walk(step.body, before, { ...around, inLoop: true })];
+      case 'try':
+        return [walk(step.body, before, around), walk(step.handler, before, { ...around, inCatch: true })];
+    }
+  }
+
+  /** Gives the statement's sets their places, and adds them to the counts. */
+  function send(statement: Statement, counts: Counts, { inLoop, inCatch }: Surroundings): void {
+    for (const set of sentBy(statement)) {
+      const shape = shapeOf(set, familyOf);
+      const before = counts.get(shape) ?? noneSent;
+      arrangement.add(set, shape, before, { inLoop: inLoop || looped.has(statement), inCatch });
+      counts.set(shape, { least: before.least + 1, most: before.most + 1 });
+    }
+  }
+
+  walk(body, new Map(), { inLoop: false, inCatch: false });
+  return { resultSets: arrangement.resultSets, places: arrangement.places };
 }
 
+/** The procedure's sets, as far as they are known. Each is a *place*, which several statements' sets can share. */
+class Arrangement {
+  readonly resultSets: ResultSet[] = [];
+  readonly places = new Map<ResultSet, ResultSet>();
+  readonly #twinsByShape = new Map<string, ResultSet[]>();
+
+  /** Puts a statement's set after the most twins that can have been sent `before` it. */
+  add(set: ResultSet, shape: string, before: Count, { inLoop, inCatch }: Surroundings): void {
+    const twins = this.#twinsByShape.get(shape) ?? [];
+    this.#twinsByShape.set(shape, twins);
+    const existing = twins[before.most];
+    const place = existing ?? this.#addPlace(twins, set);
+    this.places.set(set, place);
+
+    // The TRY block may have sent its set for this place before it failed.
+    const mayFollowOwnPlace = inCatch && existing !== undefined;
+    if (mayFollowOwnPlace || inLoop || set.repeats) place.repeats = true;
+    if (set.ambiguous) place.ambiguous = true;
+    // On a path that has sent fewer, this set's rows land in an earlier twin's field.
+    for (const twin of twins.slice(before.least, before.most)) twin.ambiguous = true;
+    // So each gets the widest column types.
+    for (const twin of twins) widen(twin, set);
+  }
+
+  #addPlace(twins: ResultSet[], set: ResultSet): ResultSet {
+    if (this.resultSets.length >= mostSets)
+      throw new SourceError(`it sends more than ${mostSets} result sets`);
+    const place = structuredClone(twins[0] ?? set);
+    delete place.repeats;
+    delete place.ambiguous;
+    delete place.inTry;
+    twins.push(place);
+    this.resultSets.push(place);
+    return place;
+  }
+}
+
+/** The counts where two paths meet. It adds the second to the first. */
 function joinPaths(counts: Counts, others: Counts): Counts {
   for (const shape of new Set([...counts.keys(), ...others.keys()])) {
-    const [[a, b], [c, d]] = [counts.get(shape) ?? [0, 0], others.get(shape) ?? [0, 0]];
-    counts.set(shape, [Math.min(a, c), Math.max(b, d)]);
+    const one = counts.get(shape) ?? noneSent;
+    const other = others.get(shape) ?? noneSent;
+    counts.set(shape, { least: Math.min(one.least, other.least), most: Math.max(one.most, other.most) });
   }
   return counts;
 }
@@ -105,6 +154,7 @@ function loopedByGoto(statements: Statement[]): Set<Statement> {
   return looped;
 }
 
+/** Makes each of the set's columns as wide, and as nullable, as the other's. */
 function widen(set: ResultSet, other: ResultSet): void {
   for (const [at, column] of set.columns.entries()) {
     const twin = other.columns[at] ?? column;
