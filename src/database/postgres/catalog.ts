@@ -1,13 +1,9 @@
+// Reads routines from PostgreSQL's system tables. routines.ts says what each one means for the catalog.
 import type { Pool } from 'pg';
-import {
-  type Catalog,
-  type Column,
-  type Parameter,
-  type Procedure,
-  qualifiedName,
-} from '../../catalog/catalog.js';
+import { type Catalog, type Procedure, qualifiedName } from '../../catalog/catalog.js';
 import type { CatalogReading } from '../database.js';
 import { readEffects } from './effects.js';
+import { type Routine, toProcedure } from './routines.js';
 
 /** The `oid` and `typmod` of the type under a domain, which may itself be over a domain. Any other type is its own. */
 const baseOf = (oid: string, typmod: string) => `(
@@ -55,28 +51,6 @@ const routinesQuery = `
       from unnest(coalesce(p.proallargtypes, p.proargtypes::oid[])) with ordinality g(type, n)))) as routine
   ${routines} order by n.nspname, p.proname`;
 
-interface TypeFacts {
-  name: string;
-  isPseudo: boolean;
-  isList: boolean;
-  row?: { schema: string; name: string; columns: Column[] };
-}
-
-interface Routine {
-  schema: string;
-  name: string;
-  description?: string;
-  isProcedure: boolean;
-  isVolatile: boolean;
-  returnsSet: boolean;
-  /** How many of the last input arguments have defaults. */
-  defaults: number;
-  mayExecute: boolean;
-  returns: TypeFacts;
-  /** `mode` is pg_proc's letter for IN, OUT, both (INOUT), VARIADIC, or a column of RETURNS TABLE. */
-  arguments: { name: string; mode: 'i' | 'o' | 'b' | 'v' | 't'; type: TypeFacts }[];
-}
-
 export async function readCatalog(pool: Pool, { select }: CatalogReading): Promise<Catalog> {
   const { rows } = await pool.query<{ routine: Routine }>(routinesQuery);
   const effectsOf = await readEffects(pool);
@@ -119,77 +93,4 @@ export async function readFingerprint(pool: Pool): Promise<string> {
        where a.attnum > 0 and array[t.oid, t.typarray] && array(
          select unnest(p.prorettype || coalesce(p.proallargtypes, p.proargtypes::oid[])) ${routines})))) as sum`);
   return String(rows[0]?.sum);
-}
-
-function toProcedure(routine: Routine): Procedure {
-  const { schema, name, description, isProcedure, returns } = routine;
-  const outs = routine.arguments.filter(({ mode }) => mode !== 'i' && mode !== 'v');
-  const hasCursors = [returns, ...outs.map(({ type }) => type)].some((type) => type.name === 'refcursor');
-  const sendsRows =
-    !hasCursors && (routine.returnsSet || (outs.length === 0 && returns.row && !returns.isList));
-  const returnsValue = !sendsRows && outs.length === 0 && returns.name !== 'void';
-
-  const inputs = routine.arguments.filter(({ mode }) => mode === 'i' || mode === 'b');
-  const parameters = routine.arguments.flatMap((argument): Parameter[] => {
-    const { mode, type } = argument;
-    if (sendsRows && !inputs.includes(argument)) return [];
-    // A cursor stands for a result set, and `return_code` for T-SQL's RETURN. Neither is an output that clients see.
-    const isOurs =
-      mode !== 'i' &&
-      (type.name === 'refcursor' || (argument.name === 'return_code' && (mode === 'o' || isProcedure)));
-    const hasDefault = inputs.indexOf(argument) >= inputs.length - routine.defaults;
-    const input = mode === 'o' || (isOurs && isProcedure) ? 'none' : hasDefault ? 'optional' : 'required';
-    const output = (mode !== 'i' && !isOurs && !sendsRows) || undefined;
-    return [
-      {
-        name: argument.name,
-        type: type.name,
-        input,
-        output,
-        table: type.isList && mode === 'i' ? type.row : undefined,
-        fields: type.isList || input === 'none' ? undefined : type.row?.columns,
-      },
-    ];
-  });
-  if (returnsValue)
-    parameters.push({ name: 'value', type: returns.name, input: 'none', output: !hasCursors || undefined });
-
-  const columns =
-    returns.row?.columns ??
-    (outs.length > 0 ? outs : [{ name, type: returns }]).map((it) => ({
-      name: it.name,
-      type: it.type.name,
-      nullable: true,
-    }));
-  const functionKind = returnsValue && !hasCursors ? 'scalarFunction' : 'outputFunction';
-  return {
-    schema,
-    name,
-    description,
-    kind: isProcedure ? 'procedure' : sendsRows ? 'tableFunction' : functionKind,
-    parameters,
-    resultSets: sendsRows ? [{ columns }] : [],
-    returnsCode:
-      parameters.some(({ name, input }) => name === 'return_code' && input === 'none') || undefined,
-    returnsComposite: (sendsRows && !routine.returnsSet) || undefined,
-    writes: routine.isVolatile ? 'it is VOLATILE' : undefined,
-    untyped: hasCursors ? 'it returns cursors' : undefined,
-    skipped: obstacleTo(routine, outs),
-  };
-}
-
-function obstacleTo(
-  { mayExecute, returns, arguments: all }: Routine,
-  outs: Routine['arguments'],
-): string | undefined {
-  const wrap = 'Wrap it in a function that';
-  if (!mayExecute) return 'this login may not execute it. Grant EXECUTE.';
-  if (
-    all.some(({ mode, type }) => mode === 'v' || type.isPseudo || (mode === 'i' && type.name === 'refcursor'))
-  ) {
-    return `it has a variadic, polymorphic or cursor parameter. ${wrap} has none.`;
-  }
-  const isUnknown =
-    outs.length === 0 ? returns.isPseudo && returns.name !== 'void' : returns.row && !returns.isList;
-  return isUnknown ? `the columns that it returns are not fixed. ${wrap} returns a table.` : undefined;
 }
