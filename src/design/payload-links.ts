@@ -1,7 +1,7 @@
 // Links a mutation's payload to the rows that it has changed.
 import type { Table } from '../catalog/structure.js';
 import { joinWords } from '../plan/names.js';
-import { payloadFields } from '../plan/result-sets.js';
+import { builtInPayloadFields } from '../plan/result-sets.js';
 import { identityOf, rowsChangedByKey, tableOfIdIn } from './changes.js';
 import type { Linker, ProposedLink } from './links.js';
 import { type Decisions, returnsOf } from './procedures.js';
@@ -20,7 +20,7 @@ export function payloadLinksOf(decisions: Decisions, linker: Linker): ProposedLi
   const changes = changesOf(decisions);
   const taken = new Set(
     [
-      ...payloadFields,
+      ...builtInPayloadFields,
       ...returnsOf(decisions).map(({ field }) => field),
       ...procedure.parameters.map(({ name, output }) => output && name),
     ].map((name) => String(name).toLowerCase()),

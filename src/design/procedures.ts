@@ -1,7 +1,7 @@
 // Writes a procedure's entry.
 import type { ErrorConfig, ReturnsConfig } from '../config/config.js';
 import { joinWords, noteOnName, procedureField, takeName } from '../plan/names.js';
-import { payloadFields } from '../plan/result-sets.js';
+import { builtInPayloadFields } from '../plan/result-sets.js';
 import { type Names, plural } from './names.js';
 import type { Outline } from './outlines.js';
 import { type Noted, noted, turnedOff, unlessEmpty } from './proposal.js';
@@ -64,7 +64,7 @@ function evidenceOf(part: Part): string | undefined {
 /** Trailing entries that say nothing are left out. */
 export function returnsOf({ results, names, typeOf }: Decisions): ReturnsConfig[] {
   const { parts, isPlain, paging, returnCode } = results;
-  const taken = new Set([...payloadFields, returnCode?.returnCode.field ?? '']);
+  const taken = new Set([...builtInPayloadFields, returnCode?.returnCode.field ?? '']);
   const fieldOf = ({ set }: Part, wanted: string | undefined) =>
     wanted && !isPlain && !paging && !set.set.ambiguous ? takeName(taken, wanted) : undefined;
 

@@ -10,7 +10,7 @@ import { setFormOf } from './result-form.js';
 import { declaredFields, describedFields, findColumn } from './row-types.js';
 
 /** The fields that every payload has, or may have. */
-export const payloadFields = ['returnCode', 'rowsAffected', 'messages', 'errors', 'resultSets'];
+export const builtInPayloadFields = ['returnCode', 'rowsAffected', 'messages', 'errors', 'resultSets'];
 
 /** A result set, with its entry in `returns`. */
 interface Entry {
@@ -46,7 +46,7 @@ export function planSets(
     return [];
   }
 
-  const taken = new Set(payloadFields);
+  const taken = new Set(builtInPayloadFields);
   return entries.map((entry) => {
     const set = planSet(draft, entry, nameSet(draft, entry, taken), rootField);
     return { ...set, form: setFormOf(set) };

@@ -11,7 +11,7 @@ import { holdsTotal, planPage } from './page.js';
 import { type NamedParameter, nameParameters, planInput } from './parameters.js';
 import type { Output, ServedProcedure } from './plan.js';
 import { resultFormOf, shownSets } from './result-form.js';
-import { payloadFields, planSets } from './result-sets.js';
+import { builtInPayloadFields, planSets } from './result-sets.js';
 import { describedFields } from './row-types.js';
 import type { Selected } from './selection.js';
 
@@ -107,7 +107,7 @@ function shapeFunctionValue(
 
 function addPayload(draft: Draft, served: Omit<ServedProcedure, 'form'>, path: ConfigPath): void {
   const payload = draft.addObjectType(draft.generateTypeName(`${pascalCase(served.field)}Payload`));
-  const taken = new Set([...payloadFields, ...served.sets.map((set) => set.field)]);
+  const taken = new Set([...builtInPayloadFields, ...served.sets.map((set) => set.field)]);
   served.payload = payload;
   for (const output of served.outputs) {
     output.name = takeName(taken, taken.has(output.name) ? `${output.name}Output` : output.name);
