@@ -30,7 +30,7 @@ export function bindArguments(
 ): Arguments {
   const args = served.inputs.map((input) => {
     const { position, claim, table, composite, scalar, round } = input;
-    const { name, type } = served.procedure.parameters[position] ?? { name: '', type: '' };
+    const { name, type } = input.parameter;
     const target = { scalar, type, round };
     if (claim) {
       const [held, label] = [identity.requireClaim(claim, served.field), `The claim ${claim}`];

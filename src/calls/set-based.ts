@@ -4,8 +4,7 @@ import { Failure } from '../failure.js';
 import type { KeyBatch, ServedProcedure } from '../plan/plan.js';
 import { Key, parseKey } from '../values/keys.js';
 import { complaintOf } from '../values/parse.js';
-import type { Row } from '../values/values.js';
-import { type ScalarName, trimFraction, type Value } from '../values/values.js';
+import { type Row, type ScalarName, trimFraction, type Value } from '../values/values.js';
 import { bindValue } from './arguments.js';
 import type { Budget } from './budget.js';
 import type { CallResult } from './read-result.js';
@@ -48,7 +47,7 @@ export function keyLoader(
   call: (keys: unknown) => Promise<CallResult>,
 ): KeyLoader {
   const field = served.sets[0]?.field ?? '';
-  const type = served.procedure.parameters[batch.input.position]?.type ?? '';
+  const { type } = batch.input.parameter;
 
   const comparable = (value: unknown, scalar?: ScalarName) => {
     if (typeof value !== 'string') return value;

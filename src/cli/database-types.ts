@@ -65,11 +65,11 @@ export function printDatabaseTypes(
 function printProcedure(served: ServedProcedure): string {
   const { procedure, sets, inputs, form } = served;
   const args = [
-    ...inputs.flatMap((input) => printArgument(served, input)),
+    ...inputs.flatMap(printArgument),
     ...pageArgumentsOf(served).map(({ name, type }) => `${name}?: ${pageArgumentType(name, type)}`),
   ];
   // Config names a parameter that has no name by its argument.
-  const parameters = procedure.parameters.map(({ name }, at) => name || (inputs[at]?.argument?.name ?? ''));
+  const parameters = inputs.map(({ parameter, argument }) => parameter.name || (argument?.name ?? ''));
   return `${quoted(qualifiedName(procedure))}: ${block([
     `parameter: ${union(parameters)}`,
     `column: ${union(sets.flatMap(({ columns }) => columns.map(({ source, name }) => source || name)))}`,
@@ -79,10 +79,8 @@ function printProcedure(served: ServedProcedure): string {
 }
 
 /** Nothing, for a parameter that `call` can't give. */
-function printArgument({ procedure }: ServedProcedure, input: Input): string[] {
-  const { position, scalar, table, composite, argument } = input;
-  const parameter = procedure.parameters[position];
-  if (!parameter || !argument) return [];
+function printArgument({ parameter, scalar, table, composite, argument }: Input): string[] {
+  if (!argument) return [];
   const isOptional = !argument.required && !argument.mustBeGiven;
   const single = composite ? printCells(composite) : givenType(scalar);
   const value = table ? `${printCells(table.fields)}[]` : single;

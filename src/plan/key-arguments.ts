@@ -8,14 +8,14 @@ import type { Input, ServedProcedure } from './plan.js';
  */
 export function keyFromArgument(
   problems: Problems,
-  { procedure, inputs, payload, keyArguments }: ServedProcedure,
+  { inputs, payload, keyArguments }: ServedProcedure,
   name: string,
   path: ConfigPath,
 ): string | undefined {
   if (matchName(name, payload?.fields ?? [], (field) => [field.name, field.source]).length > 0)
     return undefined;
-  const namesOf = ({ argument, position }: Input) =>
-    [argument?.name, procedure.parameters[position]?.name].filter((it) => it !== undefined);
+  const namesOf = ({ argument, parameter }: Input) =>
+    [argument?.name, parameter.name].filter((it) => it !== undefined);
   const [input, rival] = matchName(name, inputs, namesOf);
   if (!input) return undefined;
 

@@ -31,20 +31,16 @@ export function planLinks(
     return [field?.name ?? name];
   }
 
-  function findInput(
-    { procedure, inputs, page }: ServedProcedure,
-    name: string,
-    path: ConfigPath,
-  ): Input | undefined {
-    const namesOf = (input: Input) => [procedure.parameters[input.position]?.name ?? ''];
+  function findInput({ inputs, page }: ServedProcedure, name: string, path: ConfigPath): Input | undefined {
+    const namesOf = (input: Input) => [input.parameter.name];
     const input = findNamed(name, inputs, namesOf, { problems, path, noun: 'parameter' });
     if (page?.pagedBy === 'procedure' && (input === page.size || input === page.start))
       return problems.add(path, `${name} takes its value from the page's arguments. Leave it out.`);
     return input?.claim ? problems.add(path, `${name} takes its value from a claim.`) : input;
   }
 
-  function isText({ procedure }: ServedProcedure, { position }: Input): boolean {
-    return draft.dialect.scalarOf(procedure.parameters[position]?.type ?? '') === 'String';
+  function isText({ parameter }: Input): boolean {
+    return draft.dialect.scalarOf(parameter.type) === 'String';
   }
 
   function planLookup(config: LookupConfig, path: ConfigPath, isKey: boolean): Lookup | undefined {
@@ -64,7 +60,7 @@ export function planLinks(
       const key = parent.fields.find((it) => it.name === from.join('.'));
       if (key?.scalar === 'JSON' && key.sent && input.scalar !== 'JSON') {
         problems.add(place, `${key.name} is parsed as JSON, so ${name} needs type: 'JSON' too.`);
-      } else if (key?.scalar === 'String' && input.scalar === 'JSON' && isText(served, input)) {
+      } else if (key?.scalar === 'String' && input.scalar === 'JSON' && isText(input)) {
         problems.add(place, `${name} takes JSON, so ${key.name} needs type: 'JSON' too.`);
       }
       return { input, from, type: key?.sent ? undefined : key?.type };

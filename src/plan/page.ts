@@ -40,9 +40,9 @@ export function planPage(
   if (!page) return undefined;
   set.form = { kind: 'page', field: set.field, type: page.rowType, page };
 
-  for (const { argument, position } of served.inputs) {
+  for (const { argument, parameter } of served.inputs) {
     if (!argument || !pageArguments(page, config).includes(argument.name)) continue;
-    const name = served.procedure.parameters[position]?.name;
+    const { name } = parameter;
     problems.add(
       path,
       `its argument ${argument.name} clashes with the parameter ${name}. Rename that with params: { ${name}: { field: '…' } }, or if the procedure pages by it, name it as size, number or offset.`,
@@ -91,7 +91,7 @@ function pagedByProcedure(
   const total = config.total && planTotal(draft, served, set, config.total, [...path, 'total']);
   if (!size || !start) return undefined;
 
-  const sizeType = served.procedure.parameters[size.position]?.type ?? '';
+  const sizeType = size.parameter.type;
   if (dialect.misfit(maxSize, sizeType))
     problems.add([...path, 'maxSize'], `${maxSize} does not fit ${config.size}, a ${sizeType}. Lower it.`);
   const counts = config.number ? 'pages' : 'rows';
@@ -101,7 +101,7 @@ function pagedByProcedure(
 
 /** A parameter that procql fills in, so that it is no longer an argument. */
 function takeParameter(draft: Draft, served: Paged, name: string, path: ConfigPath): Input | undefined {
-  const input = findParameter(draft, served, served.inputs, name, path, 'parameter');
+  const input = findParameter(draft, served.inputs, name, path, 'parameter');
   if (!input) return undefined;
   if (!input.argument) {
     return draft.problems.add(
@@ -115,13 +115,12 @@ function takeParameter(draft: Draft, served: Paged, name: string, path: ConfigPa
 
 function findParameter(
   { problems }: Draft,
-  { procedure }: Paged,
   among: Input[],
   name: string,
   path: ConfigPath,
   noun: string,
 ): Input | undefined {
-  const namesOf = ({ position }: Input) => [procedure.parameters[position]?.name ?? ''];
+  const namesOf = ({ parameter }: Input) => [parameter.name];
   const input = findNamed(name, among, namesOf, { problems, path, noun });
   if (!input || (numbers.includes(input.scalar) && !input.table)) return input;
   return problems.add(path, `${name} is ${input.table ? 'a table' : input.scalar}. Name a number.`);
@@ -137,15 +136,8 @@ function planTotal(
   const { problems } = draft;
   if ('returnCode' in config) return { from: 'returnCode' };
   if ('output' in config) {
-    const outputs = served.inputs.filter(({ position }) => served.procedure.parameters[position]?.output);
-    const input = findParameter(
-      draft,
-      served,
-      outputs,
-      config.output,
-      [...path, 'output'],
-      'output parameter',
-    );
+    const outputs = served.inputs.filter(({ parameter }) => parameter.output);
+    const input = findParameter(draft, outputs, config.output, [...path, 'output'], 'output parameter');
     if (input) input.argument = undefined;
     return input && { from: 'output', position: input.position };
   }

@@ -23,7 +23,7 @@ export function nameParameters(
 ): NamedParameter[] {
   const fields = columnFields(procedure.parameters);
   const named: NamedParameter[] = procedure.parameters.map((parameter, position) => {
-    return { parameter, position, field: fields[position] ?? '', config: {}, path: base };
+    return { parameter, position, field: fields[position] ?? parameter.name, config: {}, path: base };
   });
   for (const [name, config] of Object.entries(params)) {
     const path = [...base, 'params', name];
@@ -72,6 +72,7 @@ export function planInput(
   const settable = !bound && !hidden && parameter.input !== 'none';
   const fallback = parameter.input === 'required' ? null : undefined;
   return {
+    parameter,
     position,
     scalar: isJson ? 'JSON' : scalar,
     composite: isJson ? compositeFieldsOf(draft, parameter) : undefined,

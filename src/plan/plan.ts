@@ -1,4 +1,4 @@
-import type { DocumentFormat, Procedure, TriggerSet } from '../catalog/catalog.js';
+import type { DocumentFormat, Parameter, Procedure, TriggerSet } from '../catalog/catalog.js';
 import type { Directives, FieldConfig, ProcedureConfig, TypeConfig } from '../config/config.js';
 import type { ConfigPath } from '../config/problems.js';
 import type { PageColumn } from '../database/page-query.js';
@@ -104,6 +104,8 @@ export interface Filter {
 }
 
 export interface Input {
+  parameter: Parameter;
+  /** Among the procedure's parameters. */
   position: number;
   scalar: ScalarName;
   table?: InputType;

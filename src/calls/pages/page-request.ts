@@ -83,7 +83,7 @@ export function withPageParameters(
 ): unknown[] {
   if (page.pagedBy === 'procql') return given;
   const { size, start, first, counts } = page;
-  const target = { scalar: start.scalar, type: served.procedure.parameters[start.position]?.type ?? '' };
+  const target = { scalar: start.scalar, type: start.parameter.type };
   const all = [...given];
   all[size.position] = sizeToAsk(served, page, limit);
   all[start.position] =
