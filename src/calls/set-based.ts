@@ -46,7 +46,9 @@ export function keyLoader(
   batch: KeyBatch,
   call: (keys: unknown) => Promise<CallResult>,
 ): KeyLoader {
-  const field = served.sets[0]?.field ?? '';
+  const [set] = served.sets;
+  if (!set) throw new Error(`${served.field} was planned as set-based, but has no result set.`);
+  const { field } = set;
   const { type } = batch.input.parameter;
 
   const comparable = (value: unknown, scalar?: ScalarName) => {

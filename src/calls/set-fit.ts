@@ -23,8 +23,8 @@ export interface Fit {
 export function fitOf(expected: ExpectedSet, sent: SentColumn[]): Fit | undefined {
   const { format, columns } = expected;
   if (format) {
-    const isDocument =
-      sent.length === 1 && looseName(sent[0]?.name ?? '') === (format === 'xml' ? 'xml' : 'json');
+    const documentColumn = format === 'xml' ? 'xml' : 'json';
+    const isDocument = sent.length === 1 && sent.every(({ name }) => looseName(name) === documentColumn);
     return isDocument
       ? { expected, unshared: 0, isRetyped: false, isMoved: false, positions: [0] }
       : undefined;
@@ -42,7 +42,7 @@ export function fitOf(expected: ExpectedSet, sent: SentColumn[]): Fit | undefine
     ({ scalar }, at) => scalar !== (sent[positions[at] ?? -1]?.scalar ?? scalar),
   );
   const isMoved =
-    unshared === 0 && columns.some(({ source }, at) => lowerCase(source) !== lowerCase(sent[at]?.name ?? ''));
+    unshared === 0 && columns.some(({ source }, at) => lowerCase(source) !== sent[at]?.name.toLowerCase());
   const toRow = missing > 0 || isRetyped ? undefined : compileRowMaker(columns, positions);
   return { expected, unshared, isRetyped, isMoved, positions, toRow };
 }

@@ -23,7 +23,7 @@ export class Shaper {
   readOutputs({ outputs }: RawResult, data: Row, drift: Drift): void {
     for (const output of this.served.outputs) {
       const value = outputs[output.position] ?? null;
-      data[output.name] = isConverted(output) ? converterOf(output, drift)(value) : value;
+      data[output.name] = isConverted(output) ? converterForReply(output, drift)(value) : value;
     }
   }
 
@@ -83,14 +83,14 @@ function reshape({ columns, column: only }: SetField, read: unknown, drift: Drif
   if (read === null || read instanceof Error) return read;
   const rows = (Array.isArray(read) ? read : [read]) as Row[];
   for (const column of columns.filter(isConverted)) {
-    const convert = converterOf(column, drift);
+    const convert = converterForReply(column, drift);
     for (const row of rows) row[column.name] = convert(row[column.name]);
   }
   return only ? rows[0]?.[only.name] : read;
 }
 
 /** A value that doesn't fit becomes an error, which fails its own field and no other. */
-function converterOf({ source, name, scalar, trim, sent: from = scalar }: ValueField, drift: Drift) {
+function converterForReply({ source, name, scalar, trim, sent: from = scalar }: ValueField, drift: Drift) {
   let misfit: Error | undefined;
   return (given: unknown): unknown => {
     if (given === null || given instanceof Error) return given;

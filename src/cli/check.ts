@@ -76,17 +76,15 @@ type Change = [mark: string, change: string];
 function catalogChanges(...catalogs: [Catalog, Catalog]): Change[] {
   const [before, after] = catalogs.map((catalog) => {
     const { procedures, ...settings }: Catalog = JSON.parse(printCatalog(catalog));
-    return new Map<string, object>([
+    return new Map<string, Record<string, unknown>>([
       ['The database', settings],
-      ...procedures.map((it) => [qualifiedName(it), it] as const),
+      ...procedures.map((it) => [qualifiedName(it), { ...it }] as const),
     ]);
   });
   return [...new Set([...(before?.keys() ?? []), ...(after?.keys() ?? [])])].flatMap((name): Change[] => {
     const [old, now] = [before?.get(name), after?.get(name)];
     if (!old || !now) return [[old ? 'removed' : 'added', name]];
-    const keys = Object.keys({ ...old, ...now }).filter(
-      (key) => !isDeepStrictEqual(Object(old)[key], Object(now)[key]),
-    );
+    const keys = Object.keys({ ...old, ...now }).filter((key) => !isDeepStrictEqual(old[key], now[key]));
     return keys.length > 0 ? [['changed', `${name}: ${keys.join(', ')}`]] : [];
   });
 }

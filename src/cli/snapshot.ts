@@ -1,5 +1,5 @@
 import { dirname, join, relative } from 'node:path';
-import { graphql, lexicographicSortSchema, printSchema } from 'graphql';
+import { type GraphQLSchema, graphql, lexicographicSortSchema, printSchema } from 'graphql';
 import type { Catalog } from '../catalog/catalog.js';
 import type { Config } from '../config/config.js';
 import type { Database } from '../database/database.js';
@@ -31,12 +31,15 @@ export async function takeSnapshot(
     await complete(catalog, database);
     const { schema, plan, close } = await createInstance(config, { database, catalog });
     await close();
-    const subgraph = config.federation && (await graphql({ schema, source: '{ _service { sdl } }' }));
-    const sdl: string = subgraph
-      ? Object(subgraph.data)._service.sdl
-      : printSchema(lexicographicSortSchema(schema));
+    const sdl = config.federation ? await subgraphSdl(schema) : printSchema(lexicographicSortSchema(schema));
     return { catalog, plan, sdl: `${sdl.trim()}\n` };
   } finally {
     await database.close();
   }
+}
+
+/** The schema as a gateway gets it, with federation's directives. */
+async function subgraphSdl(schema: GraphQLSchema): Promise<string> {
+  const { data } = await graphql({ schema, source: '{ _service { sdl } }' });
+  return (data as { _service: { sdl: string } })._service.sdl;
 }

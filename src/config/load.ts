@@ -4,6 +4,7 @@ import * as graphql from 'graphql';
 import { messageOf } from '../error-message.js';
 import { SetupError } from '../setup-error.js';
 import { readTextFile } from '../text-file.js';
+import { propertyOf } from '../values/property.js';
 import { type Config, defineConfig } from './config.js';
 import { validateConfig } from './validate.js';
 
@@ -30,7 +31,7 @@ export async function loadConfig(path: string): Promise<Config> {
       async: true,
       forceTranspile: true,
     });
-    config = Object(exports).default;
+    config = propertyOf(exports, 'default');
   } catch (error) {
     throw new SetupError(`Cannot load ${path}: ${messageOf(error).split('\nRequire stack')[0]?.trim()}`);
   }

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { clrTypes } from '../database/database.js';
+import { propertyOf } from '../values/property.js';
 import { isTimeZone } from '../values/time-zones.js';
 import { scalarNames } from '../values/values.js';
 import type { Config, Guard } from './config.js';
@@ -187,7 +188,7 @@ const plugin = z.custom(
 );
 
 const logger = z.custom(
-  (given) => ['info', 'warn', 'error'].every((level) => typeof Object(given)[level] === 'function'),
+  (given) => ['info', 'warn', 'error'].every((level) => typeof propertyOf(given, level) === 'function'),
   'must have the methods info, warn and error.',
 );
 

@@ -1,5 +1,6 @@
 import { messageOf } from '../error-message.js';
 import { SetupError } from '../setup-error.js';
+import { propertyOf } from '../values/property.js';
 
 /** Turns a driver's failure to connect into its cause and remedy. `remedies` are the driver's own. */
 export function connectionAdvice(
@@ -9,10 +10,10 @@ export function connectionAdvice(
 ) {
   const causes: unknown[] = [error];
   for (const cause of causes) {
-    const { originalError, cause: inner, errors = [] } = Object(cause);
-    causes.push(...[originalError ?? inner ?? [], errors].flat());
+    const wrapped = propertyOf(cause, 'originalError') ?? propertyOf(cause, 'cause');
+    causes.push(...[wrapped ?? [], propertyOf(cause, 'errors') ?? []].flat());
   }
-  const facts = causes.map((cause) => `${Object(cause).code} ${messageOf(cause)}`).join('\n');
+  const facts = causes.map((cause) => `${propertyOf(cause, 'code')} ${messageOf(cause)}`).join('\n');
   const advice: [RegExp, string][] = [
     [
       /offers no encryption|did not negotiate encryption/,

@@ -50,7 +50,8 @@ function membersOf({ field, results, served }: Outline): Member[] {
 
 function asCandidate({ study, results: { isPlain, parts, paging }, served }: Outline): Candidate[] {
   // An existing config's `one` would hide rows from a link, unless there is only one.
-  const forms = paging ? ['page'] : study.sets[0]?.oneBecause ? ['rows', 'one'] : ['rows'];
+  const unpagedForms = study.sets[0]?.oneBecause ? ['rows', 'one'] : ['rows'];
+  const forms = paging ? ['page'] : unpagedForms;
   const hasThatForm = !served || forms.includes(served.form.kind);
   const givesRows = isPlain && parts[0]?.kind === 'rows' && !parts[0].isMerged && !paging?.doubt;
   return givesRows && hasThatForm ? [{ study, page: paging?.page }] : [];

@@ -4,8 +4,16 @@ import { type ConfigPath, didYouMean } from '../config/problems.js';
 import type { Draft } from './draft.js';
 import { keyFromArgument } from './key-arguments.js';
 import { findNamed } from './matching.js';
-import type { FieldPath, Input, KeyBatch, Link, Lookup, ObjectType, ServedProcedure } from './plan.js';
-import { openInputs } from './plan.js';
+import {
+  type FieldPath,
+  type Input,
+  type KeyBatch,
+  type Link,
+  type Lookup,
+  type ObjectType,
+  openInputs,
+  type ServedProcedure,
+} from './plan.js';
 import { findColumn, findField } from './row-types.js';
 
 type FindServed = (name: string, path: ConfigPath) => ServedProcedure | undefined;

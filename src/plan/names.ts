@@ -54,9 +54,11 @@ export function constantCase(name: string): string {
   return wordsOf(name).join('_').toUpperCase();
 }
 
+const procedurePrefixes = new Set<string | undefined>(['usp', 'sp', 'pr', 'prc']);
+
 export function procedureField(name: string, schema?: string): string {
   const words = wordsOf(name);
-  if (words.length > 1 && /^(usp|sp|pr|prc)$/.test(words[0] ?? '')) words.shift();
+  if (words.length > 1 && procedurePrefixes.has(words[0])) words.shift();
   return joinWords([...(schema ? wordsOf(schema) : []), ...words]);
 }
 

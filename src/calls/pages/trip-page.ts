@@ -58,7 +58,7 @@ function rowMakerFor(
     if (named.has(field.name) && scalar !== (field.sent ?? field.scalar)) return undefined;
     // In a sorted page, any column may have to break a tie.
     if (!scalar || !(named.has(field.name) || order.length > 0)) continue;
-    const convert = converterOf(field, scalar);
+    const convert = converterForComparing(field, scalar);
     readers.push({ name: field.name, read: (cells) => convert(cells[position]) });
   }
   return (cells) => {
@@ -82,7 +82,11 @@ function positionsIfPaged({ sets, triggerSets }: ServedProcedure, { page }: Page
   return rivals.every((rival) => compareFits(paged, rival) < 0) ? paged.positions : undefined;
 }
 
-function converterOf({ name, scalar, trim }: ValueField, from: ScalarName): (cell: unknown) => unknown {
+/** Its values only choose the page. shaping.ts converts the kept cells again for the reply, and reports any drift. */
+function converterForComparing(
+  { name, scalar, trim }: ValueField,
+  from: ScalarName,
+): (cell: unknown) => unknown {
   if (scalar === 'JSON' || (scalar === from && !trim)) return (cell) => cell;
   const misfit = new Failure('INTERNAL_SERVER_ERROR', `A value of ${name} does not fit ${scalar}.`);
   return (cell) => {

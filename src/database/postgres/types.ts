@@ -152,7 +152,8 @@ export function decoderOf(type: string): Decode | undefined {
 export function arrayDecoder(decode: Decode): Decode {
   const parseTextArray: Decode = pg.types.getTypeParser(1009 as number);
   const decodeAll = (item: unknown): unknown => {
-    const value = Array.isArray(item) ? item.map(decodeAll) : item === null ? null : decode(String(item));
+    if (item === null) return null;
+    const value = Array.isArray(item) ? item.map(decodeAll) : decode(String(item));
     return (Array.isArray(value) && value.find((inner) => inner instanceof Error)) || value;
   };
   return (text) => decodeAll(parseTextArray(text));

@@ -47,7 +47,8 @@ export async function readCatalog(pool: Pool, { select, onProgress }: CatalogRea
   async function toProcedure(routine: Routine): Promise<Procedure> {
     const { schema, name, type, description } = routine;
     const isTable = ['IF', 'TF', 'FT'].includes(type) || (isBabelfish && isTableFunctionOnBabelfish(routine));
-    const kind = type.startsWith('P') ? 'procedure' : isTable ? 'tableFunction' : 'scalarFunction';
+    const functionKind = isTable ? 'tableFunction' : 'scalarFunction';
+    const kind = type.startsWith('P') ? 'procedure' : functionKind;
     const parameters = parametersOf(routine, library, nullability);
     const procedure: Procedure = { schema, name, kind, description, parameters, resultSets: [] };
     Object.assign(procedure, effectsOf(routine));
