@@ -1,3 +1,4 @@
+// Counts a request's calls, rows, bytes and errors against its limits.
 import { type LimitName, type Limits, limitExceeded } from '../config/limits.js';
 import type { RawResult } from '../database/database.js';
 import { type Amount, requestLimitPassed } from '../database/meter.js';

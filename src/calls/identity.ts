@@ -1,3 +1,4 @@
+// Reads a caller's claims, for parameters and for the database's session context.
 import type { AuthConfig } from '../config/config.js';
 import type { SessionContext } from '../database/database.js';
 import { Failure } from '../failure.js';

@@ -1,3 +1,4 @@
+// Merges a request's equal calls. Config's `merge`, which joins result sets, is in branches.ts.
 import DataLoader from 'dataloader';
 import type { ServedProcedure } from '../plan/plan.js';
 import type { Arguments } from '../values/values.js';

@@ -1,3 +1,4 @@
+// Merges, converts and trims what sets.ts reads, as config asks.
 import type { RawResult } from '../database/database.js';
 import { matchName } from '../plan/matching.js';
 import type { ServedProcedure, SetField, ValueField } from '../plan/plan.js';

@@ -1,3 +1,4 @@
+// Decides when a transaction of several calls commits or rolls back. executor/pinned.ts makes its calls.
 import { Failure } from '../failure.js';
 import type { ServedProcedure } from '../plan/plan.js';
 import type { PendingCalls } from './executor/pending-calls.js';

@@ -1,3 +1,4 @@
+// Reads the WITH clause that a statement opens with.
 import { splitAtCommas } from './phrases.js';
 import type { Statement } from './statements.js';
 import type { Token } from './tokens.js';

@@ -1,4 +1,4 @@
-/** A binary heap, with its greatest item on top. */
+/** A binary heap, with its greatest item on top. page-picker.ts keeps the first rows of an order in one. */
 export class Heap<Item> {
   readonly #items: Item[] = [];
 

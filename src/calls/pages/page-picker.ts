@@ -1,3 +1,4 @@
+// Filters, sorts and counts rows, and keeps no more of them than one page needs.
 import type { Amount } from '../../database/meter.js';
 import type { Ordering, PageQuery } from '../../database/page-query.js';
 import type { Row } from '../../values/values.js';

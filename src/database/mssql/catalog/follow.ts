@@ -3,10 +3,10 @@ import { SourceError } from '../../../tsql/tokens.js';
 import { effectsFinder } from './effects.js';
 import { type FollowingLibrary, withoutStandIns } from './following-library.js';
 import type { Routine } from './library.js';
-import type { Shapes } from './shapes.js';
+import type { SetTyper } from './set-typer.js';
 
 /** Reads a procedure again, through its dynamic SQL, synonyms and system procedures. Undefined if it has none to follow. */
-export function follower(library: FollowingLibrary, shapes: Pick<Shapes, 'ofProcedure'>) {
+export function follower(library: FollowingLibrary, typer: Pick<SetTyper, 'ofProcedure'>) {
   const effectsOf = effectsFinder(library);
 
   return async (plain: Routine, procedure: Procedure): Promise<Followed | undefined> => {
@@ -16,7 +16,7 @@ export function follower(library: FollowingLibrary, shapes: Pick<Shapes, 'ofProc
     if (found.size === 0) return undefined;
 
     const { writes, writesThrough, runsArgument, catchesErrors } = effectsOf(routine);
-    const sets = await shapes.ofProcedure(routine).catch((error) => {
+    const sets = await typer.ofProcedure(routine).catch((error) => {
       if (!(error instanceof SourceError)) throw error;
       return { resultSets: [], triggerSets: procedure.triggerSets, untyped: withoutStandIns(error.message) };
     });

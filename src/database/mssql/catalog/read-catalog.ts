@@ -12,7 +12,7 @@ import { FollowingLibrary } from './following-library.js';
 import { Library, type Routine } from './library.js';
 import { Nullability } from './nullability.js';
 import { parametersOf } from './parameters.js';
-import { Shapes } from './shapes.js';
+import { SetTyper } from './set-typer.js';
 import {
   readInventory,
   readModules,
@@ -37,12 +37,12 @@ export async function readCatalog(pool: Pool, { select, onProgress }: CatalogRea
   const nullability = new Nullability(library);
   await nullability.load(routines, (tables) => readWritableColumns(pool, tables));
   const effectsOf = effectsFinder(library);
-  const shapes = new Shapes(pool, library, isBabelfish);
+  const typer = new SetTyper(pool, library, isBabelfish);
   const following = new FollowingLibrary(inventory, types, isBabelfish);
   // Whatever reaches SQL that can't be read `varies`.
   const unread = routines.filter((routine) => routine.type === 'P' && effectsOf(routine).varies);
   await following.loadAfter(library, unread, (batch) => readModules(pool, batch));
-  const follow = follower(following, new Shapes(pool, following, isBabelfish));
+  const follow = follower(following, new SetTyper(pool, following, isBabelfish));
 
   async function toProcedure(routine: Routine): Promise<Procedure> {
     const { schema, name, type, description } = routine;
@@ -58,12 +58,12 @@ export async function readCatalog(pool: Pool, { select, onProgress }: CatalogRea
     procedure.skipped = obstacleTo(routine, parameters);
     try {
       if (!procedure.skipped && kind === 'procedure')
-        Object.assign(procedure, await shapes.ofProcedure(routine));
-      if (!procedure.skipped && isTable) procedure.resultSets = await shapes.ofTableFunction(routine);
+        Object.assign(procedure, await typer.ofProcedure(routine));
+      if (!procedure.skipped && isTable) procedure.resultSets = await typer.ofTableFunction(routine);
     } catch (error) {
       if (!(error instanceof SourceError)) throw error;
       procedure.untyped = error.message;
-      procedure.triggerSets = await shapes.triggerSetsOfUntyped(routine);
+      procedure.triggerSets = await typer.triggerSetsOfUntyped(routine);
     }
     procedure.followed = await follow(routine, procedure);
     if (isBabelfish) restoreLetterCase(procedure, routine);

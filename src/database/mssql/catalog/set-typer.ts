@@ -22,7 +22,7 @@ const describeTimeoutMs = 40_000;
 const mostTries = 3;
 
 /** Learns result sets from source text and the server's descriptions. Each rejects with a SourceError if it can't. */
-export class Shapes {
+export class SetTyper {
   readonly #described = new Map<string, Promise<Column[]>>();
   readonly #typed = new Map<Routine, Reply>();
   readonly #triggerSets: TriggerSets;
