@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { compileQuery } from 'graphql-jit';
 import { beforeEach, describe, expect, test, vi } from 'vitest';
+import { codesOf } from '../support/api.js';
 import { databaseError, stubApi } from '../support/stub.js';
 
 const { compiledRuns } = vi.hoisted(() => ({ compiledRuns: vi.fn() }));
@@ -41,6 +42,16 @@ describe('a query that comes again', () => {
     for (const long of [true, false, undefined, false]) replies.push((await api.data(query, { long })).card);
     expect(replies).toEqual([{ id: 1, name: 'Ann' }, { id: 1 }, { id: 1, name: 'Ann' }, { id: 1 }]);
     expect([compileQuery.mock.calls.length, compiledRuns.mock.calls.length]).toEqual([2, 4]);
+  });
+
+  test('stays compiled where a non-null variable is left to its default', async () => {
+    const api = await stubApi(functions, config);
+    const text = 'query ($id: Int! = 7) { card(id: $id) { id } }';
+    expect(await api.data(text, { id: 1 })).toEqual({ card: { id: 1 } });
+    // Compiled code has its own hold on the resolver, so only graphql-js would find this one.
+    api.schema.getQueryType().getFields().card.resolve = () => ({ id: -1 });
+    expect(await api.data(text)).toEqual({ card: { id: 7 } });
+    expect(codesOf(await api.run(text, { id: null }))).toEqual(['BAD_USER_INPUT']);
   });
 
   test.for([
@@ -93,6 +104,13 @@ test.for([
     'query ($a: Boolean = true) { card(id: 1) { id @skip(if: $a) } }',
     { a: null },
     'must not be null',
+  ],
+  ['a non-null variable left to its default', 'query ($n: Int! = 8) { need(id: $n) { id } }', {}, '"id":8'],
+  [
+    'a non-null list left to a default that is one item',
+    'query ($all: [_Any!]! = "x") { _entities(representations: $all) { __typename } }',
+    {},
+    '"_entities":[null]',
   ],
   ['the alias __proto__', '{ card(id: 1) { __proto__: id } }', {}, '"__proto__":1'],
   [

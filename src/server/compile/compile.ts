@@ -2,6 +2,7 @@ import {
   type DocumentNode,
   GraphQLError,
   type GraphQLSchema,
+  Kind,
   type Location,
   type SelectionNode,
   type Token,
@@ -17,7 +18,7 @@ export async function compile(
   conditions: Record<string, unknown>,
 ): Promise<Execute | undefined> {
   const { compileQuery, isCompiledQuery } = await import('graphql-jit');
-  const compiled = compileQuery(schema, withoutDirectives(document, conditions));
+  const compiled = compileQuery(schema, withOptionalDefaults(withoutDirectives(document, conditions)));
   if (!isCompiledQuery(compiled)) return undefined;
   const location = document.definitions[0]?.loc;
   let positions: Map<string, number> | undefined;
@@ -43,6 +44,15 @@ export async function compile(
 function withoutDirectives(document: DocumentNode, conditions: Record<string, unknown>): DocumentNode {
   const leave = (node: SelectionNode) => (isIncluded(node, conditions) ? { ...node, directives: [] } : null);
   return visit(document, { Field: { leave }, InlineFragment: { leave }, FragmentSpread: { leave } });
+}
+
+/** graphql-jit ignores the default of a non-null variable. A null for one has been refused before it runs. */
+function withOptionalDefaults(document: DocumentNode): DocumentNode {
+  return visit(document, {
+    VariableDefinition: (node) =>
+      node.defaultValue && node.type.kind === Kind.NON_NULL_TYPE ? { ...node, type: node.type.type } : false,
+    SelectionSet: () => false,
+  });
 }
 
 /** The position of each token of the document that has this location in it. */
