@@ -1,6 +1,7 @@
 import {
   type DocumentNode,
   type GraphQLSchema,
+  type GraphQLType,
   getNamedType,
   getNullableType,
   isInputObjectType,
@@ -15,7 +16,7 @@ import {
   visit,
   visitWithTypeInfo,
 } from 'graphql';
-import { measure } from '../documents/measure.js';
+import { measure, type Size } from '../documents/measure.js';
 
 /** A query of a form that graphql-jit answers just as graphql-js does. */
 export interface Compilable {
@@ -27,7 +28,8 @@ export interface Compilable {
   required: string[];
   /** The variables that are fields of an input object. If one is left out, graphql-jit makes its field null. */
   nested: string[];
-  size: number;
+  /** About how much of the heap its code takes. */
+  bytes: number;
 }
 
 /** Compiling blocks the process, for longer the larger the query is. */
@@ -42,14 +44,14 @@ export function asCompilable(
   if (operation.operation !== OperationTypeNode.QUERY) return undefined;
   const document = separateOperations(whole)[operation.name?.value ?? ''];
   if (!document) return undefined;
-  const { fields, literals } = measure(document);
-  const size = fields + literals + (operation.variableDefinitions?.length ?? 0);
-  if (size > largest) return undefined;
+  const size = measure(document);
+  if (size.fields + size.literals + (operation.variableDefinitions?.length ?? 0) > largest) return undefined;
 
   const types = new TypeInfo(schema);
   const conditions = new Set<string>();
   const required = new Set<string>();
   const nested = new Set<string>();
+  let inputs = 0;
   let isSafe = true;
   const need = (condition: unknown) => {
     isSafe &&= Boolean(condition);
@@ -67,6 +69,9 @@ export function asCompilable(
       need(name.value === '__typename' || types.getFieldDef()?.extensions.generated);
       need(!alias?.value.startsWith('__'));
     },
+    VariableDefinition() {
+      inputs += countInputs(types.getInputType());
+    },
     ListValue: needInputObjects,
     ObjectValue: needInputObjects,
     ObjectField({ value }) {
@@ -81,5 +86,27 @@ export function asCompilable(
   });
   visit(document, visitor);
   if (!isSafe) return undefined;
-  return { document, conditions: [...conditions], required: [...required], nested: [...nested], size };
+  const bytes = bytesOfCode(size, inputs);
+  return { document, conditions: [...conditions], required: [...required], nested: [...nested], bytes };
+}
+
+/** As measured on Node 20. The code for a field spells out its whole path several times. */
+function bytesOfCode({ fields, depth, aliasLength, literals }: Size, inputs: number): number {
+  return fields * (3000 + depth * (600 + 6 * aliasLength)) + literals * 300 + inputs * 1000;
+}
+
+/** Each variable gets code of its own for every field of its type, at any depth. */
+function countInputs(type: GraphQLType | null | undefined, counted = new Map<GraphQLType, number>()): number {
+  const named = getNamedType(type);
+  if (!isInputObjectType(named)) return 1;
+  if (!counted.has(named)) {
+    // Noting it first ends a cycle of types.
+    counted.set(named, 1);
+    const fields = Object.values(named.getFields());
+    counted.set(
+      named,
+      fields.reduce((sum, field) => sum + countInputs(field.type, counted), 1),
+    );
+  }
+  return counted.get(named) ?? 1;
 }

@@ -11,6 +11,7 @@ import { LRUCache } from 'lru-cache';
 import type { Context } from '../../calls/context.js';
 import type { Runtime } from '../../calls/runtime.js';
 import { Execution } from '../../schema/execution.js';
+import { cacheRoom } from '../cache-room.js';
 import { nulledParentOf } from '../nulled-parents.js';
 import type { Execute } from '../use-execution.js';
 import { asCompilable, type Compilable } from './compilable.js';
@@ -26,13 +27,17 @@ export interface CompilerOptions {
 /** A query with one choice of its conditions. */
 interface Variant {
   runs: number;
-  compiled?: Execute;
+  /** Code holds on to its whole document, so it is kept no longer than something else keeps that. */
+  code?: WeakMap<OperationDefinitionNode, Execute | undefined>;
 }
+
+/** What a variant takes of the heap before it is compiled, beside its key. */
+const bytesToCount = 200;
 
 /** Runs a query that comes again as compiled code. Whatever might answer differently goes to the usual executor. */
 export function useCompiler({ schema, runtime, compileAfter }: CompilerOptions): Plugin {
   const queries = new WeakMap<OperationDefinitionNode, { id: number; compilable?: Compilable }>();
-  const variants = new LRUCache<string, Variant>({ max: 2000, maxSize: 20_000 });
+  const variants = new LRUCache<string, Variant>({ max: 2000, maxSize: cacheRoom() });
   let lastId = 0;
 
   async function compiledFor(args: ExecutionArgs): Promise<Execute | undefined> {
@@ -45,22 +50,27 @@ export function useCompiler({ schema, runtime, compileAfter }: CompilerOptions):
     };
     queries.set(operation, query);
     if (!query.compilable) return undefined;
-    const { document, conditions, required, nested, size } = query.compilable;
+    const { document, conditions, required, nested, bytes } = query.compilable;
     if (required.some((name) => args.variableValues?.[name] === null)) return undefined;
     if (nested.some((name) => valueOfVariable(name, operation, args) === undefined)) return undefined;
 
     const chosen = conditions.map((name) => [name, valueOfVariable(name, operation, args)] as const);
     const key = `${query.id} ${chosen}`;
     const known = variants.get(key);
+    if (known?.code) return known.code.get(operation);
     const variant = known ?? { runs: 0 };
+    const size = bytesToCount + key.length;
     if (!known) variants.set(key, variant, { size });
-    if (variant.runs++ === compileAfter) {
-      variant.compiled = await compile(args.schema, document, Object.fromEntries(chosen)).catch((error) => {
-        runtime.logger.warn({ cause: String(error) }, 'A query cannot be compiled, so it runs more slowly.');
-        return undefined;
-      });
-    }
-    return variant.compiled;
+    if (variant.runs++ < compileAfter || size + bytes > variants.maxSize) return undefined;
+
+    const code = new WeakMap<OperationDefinitionNode, Execute | undefined>();
+    variants.set(key, { ...variant, code }, { size: size + bytes });
+    const compiled = await compile(args.schema, document, Object.fromEntries(chosen)).catch((error) => {
+      runtime.logger.warn({ cause: String(error) }, 'A query cannot be compiled, so it runs more slowly.');
+      return undefined;
+    });
+    code.set(operation, compiled);
+    return compiled;
   }
 
   async function run(usual: Execute, args: ExecutionArgs): Promise<ExecutionResult> {
@@ -69,7 +79,7 @@ export function useCompiler({ schema, runtime, compileAfter }: CompilerOptions):
     const result = await compiled(args);
     const context = args.contextValue as Context;
     const hasNulledParent = result.errors?.some((error) => nulledParentOf(result.data, error) !== undefined);
-    // With no data at all, graphql-jit has refused the variables, as it does a non-null one that is left to its default.
+    // With no data at all, graphql-jit has refused variables that graphql-js accepts.
     const mayDiffer = hasNulledParent || !result.data;
     if (!mayDiffer || Execution.of(runtime, context).scope.isStopped) return result;
     // Where an error nulls a parent, the two executors list different errors. A query is safe to run again.

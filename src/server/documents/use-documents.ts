@@ -13,6 +13,7 @@ import {
 import type { Plugin } from 'graphql-yoga';
 import { LRUCache } from 'lru-cache';
 import { type LimitName, type Limits, limitExceeded } from '../../config/limits.js';
+import { cacheRoom } from '../cache-room.js';
 import { complaint, type Refuse } from '../refusals.js';
 import { operationListOf } from '../use-operation-lists.js';
 import { withFilterCodes } from './filter-faults.js';
@@ -49,7 +50,7 @@ const standardRules = new Set(specifiedRules);
 
 /** Wraps parsing and validation, so that a document is held to the limits, and is worked on only once. */
 export function useDocuments({ limits, introspection, refuse }: DocumentOptions): Plugin {
-  const documents = new LRUCache<string, Parsed>({ max: 1000, maxSize: 500_000 });
+  const documents = new LRUCache<string, Parsed>({ max: 1000, maxSize: cacheRoom() });
   /** The schema for which a document has passed the standard rules. */
   const validFor = new WeakMap<DocumentNode, GraphQLSchema>();
   const tooMuch = (limit: keyof typeof excesses) =>
@@ -79,7 +80,7 @@ export function useDocuments({ limits, introspection, refuse }: DocumentOptions)
     const known = documents.get(text);
     if (known) return known;
     const parsed = parseWithinLimits(parseFn, text);
-    documents.set(text, parsed, { size: text.length + 100 });
+    documents.set(text, parsed, { size: bytesWhenParsed(text, parsed.document) });
     return parsed;
   }
 
@@ -141,6 +142,14 @@ export function useDocuments({ limits, introspection, refuse }: DocumentOptions)
       });
     },
   };
+}
+
+/** About the most heap that a document takes. With locations it keeps each token, and each comment too. */
+function bytesWhenParsed(text: string, { tokenCount = text.length, loc }: DocumentNode): number {
+  // A string with escapes is kept as a chain of its pieces.
+  let pieces = 0;
+  for (const character of text) if (character === '#' || character === '\\') pieces++;
+  return 1000 + tokenCount * (loc ? 500 : 200) + pieces * 100 + text.length * 4;
 }
 
 /** graphql-js finds the line of each error's each node by reading the document from its start. */
