@@ -3,6 +3,8 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { expect, test, vi } from 'vitest';
+import { openEmbedded } from '../../src/database/postgres/embedded.js';
+import { startApi } from '../support/api.js';
 import { stubApi } from '../support/stub.js';
 
 const { compiled } = vi.hoisted(() => ({ compiled: [] }));
@@ -85,4 +87,21 @@ test('many small queries all stay compiled', async () => {
   const api = await start();
   for (let run = 0; run < 200; run++) await api.data(`{ card(id: ${run % 100}) { id next { id } } }`);
   expect(compiled).toHaveLength(100);
+});
+
+test('embedded PostgreSQL keeps nothing of its replies', async () => {
+  const database = await openEmbedded([
+    `create function page(n int) returns table (line text) language sql stable
+     as $$ select repeat('a', 1000) from generate_series(1, n) $$`,
+  ]);
+  const api = await startApi({ include: ['*'] }, { database });
+  const heapAfter = async (requests) => {
+    for (let at = 0; at < requests; at++) await api.data('{ page(n: 2000) { __typename } }');
+    await nextTurn();
+    collectGarbage();
+    return process.memoryUsage().heapUsed;
+  };
+  const before = await heapAfter(2);
+  // These read 40 MB.
+  expect((await heapAfter(20)) - before).toBeLessThan(10e6);
 });

@@ -20,8 +20,11 @@ export async function openEmbedded(scripts: string[], prepare = true): Promise<D
       writev(chunks, done) {
         const bytes = Buffer.concat(chunks.map(({ chunk }) => chunk));
         if (bytes[0] === terminate) return done();
-        engine.execProtocolRaw(bytes).then((reply) => {
-          socket.push(Buffer.from(reply));
+        // execProtocolRaw would keep every message of every reply. Each piece here is a view of memory that is reused.
+        const pieces: Buffer[] = [];
+        const onRawData = (piece: Uint8Array) => void pieces.push(Buffer.from(piece));
+        engine.execProtocolRawStream(bytes, { onRawData }).then(() => {
+          socket.push(Buffer.concat(pieces));
           done();
         }, done);
       },
