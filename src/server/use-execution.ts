@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import {
   type ExecutionArgs,
   type ExecutionResult,
@@ -18,7 +19,7 @@ import { withoutDiscardedErrors } from './nulled-parents.js';
 import { complaint } from './refusals.js';
 import { operationListOf } from './use-operation-lists.js';
 import { jsonFactsOf } from './use-request-body.js';
-import { readVariables } from './variables.js';
+import { isLong, readVariables } from './variables.js';
 
 export type Execute = (args: ExecutionArgs) => ExecutionResult | Promise<ExecutionResult>;
 
@@ -38,8 +39,11 @@ export function useExecution({ runtime, introspection }: ExecutionOptions): Plug
     const operation = getOperationAST(args.document, args.operationName);
     if (!operation || !args.schema.getRootType(operation.operation)) return execute(args);
     const context = args.contextValue as Context & YogaInitialContext;
-    const { errors, coerced } = readVariables(args, operation, jsonFactsOf(context.request));
+    const facts = jsonFactsOf(context.request);
+    if (isLong(facts)) await letOthersRun();
+    const { errors, coerced } = readVariables(args, operation, facts);
     if (errors) return { errors: errors.map((error) => complaint(error, introspection, badInput)) };
+    if (isLong(facts)) await letOthersRun();
 
     const list = operationListOf(context.request);
     const execution = Execution.begin(runtime, context, list?.lastExecution);
@@ -73,6 +77,12 @@ export function useExecution({ runtime, introspection }: ExecutionOptions): Plug
       setExecuteFn((args) => executeInScope(executeFn, args));
     },
   };
+}
+
+/** From a socket's callback, the next turn comes before any more sockets are read. The one after it doesn't. */
+async function letOthersRun(): Promise<void> {
+  await nextTurn();
+  await nextTurn();
 }
 
 async function executeAsTransaction(

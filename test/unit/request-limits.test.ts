@@ -150,6 +150,42 @@ test('a complaint quotes little of a long value, and there are not many', async 
   expect((await api.run(`{ ${times(500, (at) => `nope${at}`)} }`)).errors).toHaveLength(51);
 });
 
+describe('a long request', () => {
+  const table = { schema: 'public', name: 'line', columns: [{ name: 'n', type: 'integer', nullable: true }] };
+  const price = { parameters: [{ name: 'lines', type: 'line[]', input: 'required', table }] };
+  const query = 'query ($lines: [LineInput!]!) { price(lines: $lines) { id } }';
+
+  test.for([
+    [
+      'an object, without printing it',
+      Object.fromEntries(times(20_000, (at) => [`key${at}`, 1])),
+      'Variable "$lines" got invalid value; Field "key0" is not defined by type "LineInput".',
+    ],
+    [
+      'a cell, with its place',
+      [...times(20_000, (n) => ({ n })), { n: 'x' }, { n: 'y' }],
+      'Variable "$lines" got invalid value at "lines[20000].n"; Int cannot represent non-integer value: "x"',
+    ],
+  ])('is told of the first fault in %s', async ([, lines, message]) => {
+    const api = await stubApi({ price });
+    expect((await api.run(query, { lines })).errors).toEqual([
+      { message, locations: [{ line: 1, column: 8 }], extensions: { code: 'BAD_USER_INPUT' } },
+    ]);
+  });
+
+  test('lets others take a turn before each pass over its variables', async () => {
+    const steps = [];
+    const step = (name) => {
+      steps.push(name);
+      setImmediate(() => steps.push('turn'));
+    };
+    const api = await apiWith({}, { plugins: [{ onParams: () => step('parse') }] });
+    api.schema.getType('JSON').parseValue = (value) => step('read') ?? value;
+    await api.data('query ($v: JSON) { store(value: $v) { id } }', { v: times(50_000, (at) => at) });
+    expect(steps.slice(0, 5)).toEqual(['parse', 'turn', 'read', 'turn', 'read']);
+  });
+});
+
 test('without introspection, a bad variable gets no suggestion', async () => {
   const table = {
     schema: 'public',
