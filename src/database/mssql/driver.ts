@@ -87,6 +87,8 @@ export function readNextReply(
       }
     };
     const end = () => {
+      // The driver keeps its last message, whose listeners would keep every row of the reply.
+      message.removeAllListeners('data');
       reader.end();
       const { environmentChanges } = reader;
       if (environmentChanges.length === 0) parser.emit('end');
@@ -101,7 +103,7 @@ export function readNextReply(
         'data',
         guarded((chunk) => reader.write(chunk)),
       )
-      .on('end', guarded(end));
+      .once('end', guarded(end));
     return parser;
   };
 }

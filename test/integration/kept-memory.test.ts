@@ -2,9 +2,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { Channel } from '../../src/database/mssql/channel.js';
 import { openEmbedded } from '../../src/database/postgres/embedded.js';
 import { startApi } from '../support/api.js';
+import { catalogOf, resultSet, returned, startScriptedServer } from '../support/scripted.js';
 import { stubApi } from '../support/stub.js';
 
 const { compiled } = vi.hoisted(() => ({ compiled: [] }));
@@ -104,4 +106,21 @@ test('embedded PostgreSQL keeps nothing of its replies', async () => {
   const before = await heapAfter(2);
   // These read 40 MB.
   expect((await heapAfter(20)) - before).toBeLessThan(10e6);
+});
+
+test('an idle T-SQL connection keeps nothing of its last reply', async () => {
+  const { url } = await startScriptedServer((request) =>
+    request.includes('[Work]') ? [resultSet({ id: 1 }), returned(request)] : [],
+  );
+  const api = await startApi({ include: ['*'], database: { url } }, { catalog: catalogOf({ id: 'int' }) });
+  const sinks = [];
+  const { send } = Channel.prototype;
+  // A spy would itself keep the arguments.
+  Channel.prototype.send = function (request, sink) {
+    if (request.text.includes('[Work]')) sinks.push(new WeakRef(sink));
+    return send.call(this, request, sink);
+  };
+  onTestFinished(() => void Object.assign(Channel.prototype, { send }));
+  expect(await api.data('{ work { id } }')).toEqual({ work: [{ id: 1 }] });
+  expect([sinks.length, await countAlive(sinks)]).toEqual([1, 0]);
 });
