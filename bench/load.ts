@@ -1,59 +1,75 @@
 import autocannon from 'autocannon';
-import { requestOf } from './workloads.js';
+import { median, percentile } from './table.js';
+import { requestOf, workloads } from './workloads.js';
 
-const warmUpSeconds = 6;
-const runSeconds = Number(process.env.BENCH_SECONDS ?? 4);
+const runSeconds = Number(process.env.BENCH_SECONDS ?? 3);
+const warmUpSeconds = 3 * runSeconds;
+const rounds = 5;
 const turnsEach = 200;
 
+/** The figures of one run, from its length and the time that each of its requests took. */
+export function figuresOf(milliseconds, latencies) {
+  return {
+    perSecond: (1000 * latencies.length) / milliseconds,
+    medianMs: median(latencies),
+    p99Ms: percentile(latencies, 0.99),
+  };
+}
+
 /**
- * Warms the servers up, and gives for each the run of median speed out of three. They take turns within
- * each round, so that a machine whose speed drifts treats them alike.
+ * Gives a function that sends a server about so many requests, and times them to the last reply.
+ * Stopping by the clock would cheat a slow server.
  */
-export async function measure(servers, workload, { connections = 16, size = 1 } = {}) {
-  /** Times a number of requests to the last reply: stopping by the clock would cheat a slow server. */
-  async function run({ url, usage }, wanted) {
-    const amount = connections * Math.max(Math.round(wanted / connections), 2);
+export async function loadOn({ url, usage }, workload, options = {}) {
+  const { clients = workloads[workload].clients ?? 16, size = 1 } = options;
+  const requests = await Promise.all(
+    Array.from({ length: clients * turnsEach }, (_, at) => requestOf(workload, at + 1, size)),
+  );
+  return async (wanted) => {
+    const amount = clients * Math.max(Math.round(wanted / clients), 2);
     const before = await usage();
-    let turn = 0;
+    let client = 0;
     const loading = autocannon({
       url,
-      connections,
+      connections: clients,
       amount,
       timeout: 60,
       sampleInt: 100,
-      setupClient: (client) =>
-        client.setRequests(Array.from({ length: turnsEach }, () => requestOf(workload, ++turn, size))),
+      setupClient: (each) => each.setRequests(requests.slice(client * turnsEach, ++client * turnsEach)),
       verifyBody: (body) => body.startsWith('{"data":{') && !body.includes('"errors"'),
     });
+    const latencies = [];
     const start = performance.now();
     let end = start;
-    const { errors, non2xx, mismatches, latency } = await loading.on('response', () => {
-      end = performance.now();
-    });
+    const { errors, non2xx, mismatches } = await loading.on(
+      'response',
+      (_client, _status, _bytes, tookMs) => {
+        end = performance.now();
+        latencies.push(tookMs);
+      },
+    );
     if (errors + non2xx + mismatches > 0) throw new Error(`Some requests of ${workload} failed.`);
     const { cpuMs, peakMb } = await usage();
-    return {
-      perSecond: (1000 * amount) / (end - start),
-      p99Ms: latency.p99,
-      cpuMs: (cpuMs - before.cpuMs) / amount,
-      peakMb,
-    };
-  }
+    return { ...figuresOf(end - start, latencies), cpuMs: (cpuMs - before.cpuMs) / amount, peakMb };
+  };
+}
 
+/**
+ * Warms each load up, and gives the figures of its five runs. The loads take turns within each round,
+ * so that a machine whose speed drifts treats them alike.
+ */
+export async function measure(loads) {
   const speeds = [];
-  for (const server of servers) {
+  for (const run of loads) {
     // The first requests open the pool, and say little about speed.
-    let { perSecond } = await run(server, 0);
-    for (const until = performance.now() + 1000 * warmUpSeconds; performance.now() < until; )
-      ({ perSecond } = await run(server, perSecond));
+    let { perSecond } = await run(0);
+    const until = performance.now() + 1000 * warmUpSeconds;
+    while (performance.now() < until) ({ perSecond } = await run(perSecond));
     speeds.push(perSecond);
   }
-  const runs = servers.map(() => []);
-  for (let round = 0; round < 3; round++) {
-    for (const [at, server] of servers.entries()) runs[at].push(await run(server, speeds[at] * runSeconds));
+  const runs = loads.map(() => []);
+  for (let round = 0; round < rounds; round++) {
+    for (const [at, run] of loads.entries()) runs[at].push(await run(speeds[at] * runSeconds));
   }
-  return runs.map((three) => ({
-    ...three.toSorted((a, b) => a.perSecond - b.perSecond)[1],
-    peakMb: three[2].peakMb,
-  }));
+  return runs;
 }

@@ -4,57 +4,73 @@ import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { chartOf } from './chart.js';
-import { measure } from './load.js';
-import { contenders, createBenchDatabase, kind, node, withServer, withServers } from './servers.js';
-import { printHead, printRow } from './table.js';
+import { findContenders } from './contenders.js';
+import { withDatabaseAlone } from './database-alone.js';
+import { loadOn, measure } from './load.js';
+import { createBenchDatabase, kind, node, withServers } from './servers.js';
+import { median, printHead, printRow, withRange } from './table.js';
 import { requestOf, workloads } from './workloads.js';
 
-const names = kind === 'mssql' ? ['baseline', 'procql', 'floor'] : ['PostGraphile', 'procql'];
-const usual = Object.keys(workloads).slice(0, kind === 'mssql' ? undefined : 3);
+const usual = kind === 'mssql' ? Object.keys(workloads) : ['One', 'Linked', 'Many'];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : usual;
+const contenders = findContenders();
+const names = Object.keys(contenders);
 const database = await createBenchDatabase();
 
-const expected = {};
-for (const name of names) {
-  await withServer(contenders[name], database, async ({ url }) => {
-    for (const workload of chosen) {
-      const reply = await (await fetch(url, requestOf(workload, 0))).json();
-      ok(!reply.errors, `${name} failed ${workload}: ${JSON.stringify(reply.errors)}`);
-      // PostGraphile pads the seconds with zeros.
-      const data = JSON.parse(JSON.stringify(reply.data).replaceAll('.000000"', '"'));
-      expected[workload] ??= data;
-      deepStrictEqual(data, expected[workload], `${name} disagrees on ${workload}.`);
-    }
+async function checkAnswers(servers, workload) {
+  const answers = [];
+  for (const [at, { url }] of servers.entries()) {
+    const reply = await (await fetch(url, await requestOf(workload, 0))).json();
+    ok(!reply.errors, `${names[at]} failed ${workload}: ${JSON.stringify(reply.errors)}`);
+    // PostGraphile pads the seconds with zeros.
+    answers.push(JSON.parse(JSON.stringify(reply.data).replaceAll('.000000"', '"')));
+    deepStrictEqual(answers[at], answers[0], `${names[at]} disagrees on ${workload}.`);
+  }
+}
+
+/** Gives the runs of each contender, by its name. */
+function race(workload) {
+  const commands = Object.values(contenders).map((commandFor) => commandFor(workload));
+  return withServers(commands, database, async (servers) => {
+    await checkAnswers(servers, workload);
+    const loads = await Promise.all(servers.map((server) => loadOn(server, workload)));
+    const runs =
+      kind === 'mssql'
+        ? await withDatabaseAlone(database, workload, (alone) => measure([...loads, alone]))
+        : await measure(loads);
+    return Object.fromEntries(runs.map((five, at) => [names[at] ?? 'Database alone', five]));
   });
 }
 
-console.log(`All answers agree. ${cpus().length} × ${cpus()[0].model}, Node ${execFileSync(node, ['-v'])}`);
+console.log(`${cpus().length} × ${cpus()[0].model}, Node ${execFileSync(node, ['-v'])}`);
 printHead(
   'Workload',
   'Server',
   'Requests/s',
-  `× ${names[0]}`,
+  'procql’s speed, × this',
+  'Median, ms',
   'p99, ms',
   'CPU a request, ms',
   'Peak memory, MB',
 );
 const results = {};
 for (const workload of chosen) {
-  const { title } = workloads[workload];
+  const { title, clients } = workloads[workload];
+  // A lone client's speed is what it waits for a usual request.
+  const speedOf = ({ perSecond, medianMs }) => (clients === 1 ? 1000 / medianMs : perSecond);
+  const runsByName = await race(workload);
   results[title] = {};
-  const commands = names.map((name) => contenders[name]);
-  const figures = await withServers(commands, database, (servers) => measure(servers, workload));
-  for (const [at, name] of names.entries()) {
-    const { perSecond, p99Ms, cpuMs, peakMb } = figures[at];
-    results[title][name] = perSecond;
+  for (const [name, runs] of Object.entries(runsByName)) {
+    const all = (figure) => runs.map((run) => run[figure]);
+    const ratios = runs.map((run, round) => speedOf(runsByName.procql[round]) / speedOf(run));
+    results[title][name] = median(all('perSecond'));
     printRow(
       name === names[0] ? title : '',
       name,
-      perSecond,
-      (perSecond / results[title][names[0]]).toFixed(1),
-      p99Ms,
-      cpuMs,
-      peakMb,
+      withRange(all('perSecond')),
+      name === 'procql' ? '' : withRange(ratios, (ratio) => ratio.toFixed(ratio < 10 ? 2 : 1)),
+      ...['medianMs', 'p99Ms', 'cpuMs'].map((figure) => median(all(figure)) ?? ''),
+      runs.at(-1).peakMb ?? '',
     );
   }
 }

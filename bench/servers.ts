@@ -1,10 +1,13 @@
-import { fork } from 'node:child_process';
+import { fork, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { sampleScripts } from '../src/cli/sample.js';
 import { driverConfig } from '../src/database/mssql/connection-string.js';
 import { createDatabase, kindOfUrl } from '../test/support/live.js';
+import { auth } from '../test/support/tokens.js';
+import { workloads } from './workloads.js';
 
 export const inBench = (path) => fileURLToPath(new URL(path, import.meta.url));
 
@@ -24,12 +27,11 @@ export async function createBenchDatabase(...more) {
 
 export const procql = (...args) => [inBench('../dist/cli/main.js'), ...args];
 
-export const contenders = {
-  procql: procql('serve', '--config', inBench('contenders/procql.config.mjs')),
-  baseline: [inBench('contenders/baseline.js')],
-  floor: [inBench('contenders/floor.js')],
-  PostGraphile: [inBench('contenders/postgraphile.js')],
-};
+/** The command that serves a workload with the procql of a checkout. */
+export function procqlFor(workload, checkout = inBench('..')) {
+  const config = inBench(`contenders/${workloads[workload].claims ? 'signed-in' : 'procql'}.config.mjs`);
+  return [join(checkout, 'dist/cli/main.js'), 'serve', '--config', config];
+}
 
 // PostGraphile needs Node 22, and it is only fair that procql then runs on the same Node.
 const needsNewerNode = kind === 'postgres' && Number.parseInt(process.versions.node, 10) < 22;
@@ -43,6 +45,9 @@ export function startProcess([script, ...args], databaseUrl, cwd?) {
     PORT: '0',
     HOST: '127.0.0.1',
     DATABASE_URL: databaseUrl,
+    JWT_SECRET: auth.secret,
+    JWT_ISSUER: auth.issuer,
+    JWT_AUDIENCE: auth.audience,
   };
   if (kind === 'mssql') {
     const { server, port, database, user, password, options } = driverConfig(databaseUrl, { poolSize: 1 });
@@ -55,7 +60,13 @@ export function startProcess([script, ...args], databaseUrl, cwd?) {
       password,
       options: { encrypt, trustServerCertificate },
     });
+    env.CONNECTION_STRING = [
+      `Server=${server},${port ?? 1433};Database=${database};User Id=${user}`,
+      `Password="${password.replaceAll('"', '""')}";Encrypt=${encrypt};TrustServerCertificate=${trustServerCertificate}`,
+    ].join(';');
   }
+  if (script.endsWith('.dll'))
+    return spawn('dotnet', [script], { env, stdio: ['ignore', 'pipe', 'inherit'] });
   const execArgv = ['--expose-gc', '--import', new URL('report-usage.js', import.meta.url).href];
   return fork(script, args, {
     execPath: node,
@@ -76,6 +87,8 @@ export async function withServer(command, databaseUrl, work, cwd?) {
       exited.then(() => reject(new Error(`${command[0]} ended before it served.`)));
     });
     const usage = async (options = {}) => {
+      // Only Node has a channel to its parent.
+      if (!child.send) return (await fetch(new URL('/usage', url))).json();
       child.send(options);
       return (await once(child, 'message'))[0];
     };

@@ -1,12 +1,26 @@
-const customer = '{ customerId name email city }';
+import { tokenFor } from '../test/support/tokens.js';
 
-/** `variables` gives those of a turn, and `size` scales the rows or keys. Turn 0 changes nothing. */
+const customer = '{ customerId name email city }';
+const customerIdOf = (turn) => 1 + ((turn * 37) % 10_000);
+
+const oneRow = {
+  query: `query One($id: Int!) { customersById(customerId: $id) ${customer} }`,
+  variables: (turn) => ({ id: customerIdOf(turn) }),
+};
+
+/**
+ * `variables` and `claims` give those of a turn, and `size` scales the rows or keys. Turn 0 changes nothing.
+ * A workload has 16 clients, unless it says otherwise.
+ */
 export const workloads = {
-  One: {
-    title: 'One row by key',
-    query: `query One($id: Int!) { customersById(customerId: $id) ${customer} }`,
-    variables: (turn) => ({ id: 1 + ((turn * 37) % 10_000) }),
+  One: { title: 'One row', ...oneRow },
+  Users: {
+    title: 'One row, each a different user',
+    query: `query Me { me ${customer} }`,
+    variables: () => ({}),
+    claims: (turn) => ({ sub: `user${turn}`, customerId: String(customerIdOf(turn)) }),
   },
+  Lone: { title: 'One row, a lone client', ...oneRow, clients: 1 },
   Linked: {
     title: '100 linked rows',
     query: `query Linked($after: Int!, $take: Int!) { orders(after: $after, take: $take) { orderId total buyer ${customer} } }`,
@@ -36,8 +50,9 @@ export const workloads = {
   },
 };
 
-export function requestOf(operationName, turn, size?) {
-  const { query, variables } = workloads[operationName];
-  const body = JSON.stringify({ query, operationName, variables: variables(turn, size) });
-  return { method: 'POST', headers: { 'content-type': 'application/json' }, body };
+export async function requestOf(workload, turn, size?) {
+  const { query, variables, claims } = workloads[workload];
+  const headers = { 'content-type': 'application/json' };
+  if (claims) headers.authorization = `Bearer ${await tokenFor(claims(turn))}`;
+  return { method: 'POST', headers, body: JSON.stringify({ query, variables: variables(turn, size) }) };
 }

@@ -2,12 +2,16 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 
-/** Builds and runs the .NET program in `folder`, which reads JSON from its input and writes JSON to its output. */
-export function askDotnet<Answer>(folder: string, question: unknown): Answer {
-  // Build servers would stay behind, and the build's messages must not mix with the answer.
+export function buildDotnet(folder: string): void {
+  // Build servers would stay behind, and the build's messages must not mix with the caller's output.
   dotnet(['build', folder, '--configuration', 'Release', '--verbosity', 'quiet', '--disable-build-servers'], {
     stdio: ['ignore', process.stderr, process.stderr],
   });
+}
+
+/** Builds and runs the .NET program in `folder`, which reads JSON from its input and writes JSON to its output. */
+export function askDotnet<Answer>(folder: string, question: unknown): Answer {
+  buildDotnet(folder);
   const answer = dotnet(['run', '--project', folder, '--configuration', 'Release', '--no-build'], {
     input: JSON.stringify(question),
     stdio: ['pipe', 'pipe', process.stderr],

@@ -17,9 +17,8 @@ CREATE PROCEDURE Sales.uspListOrders @After int, @Take int
 AS
     SELECT * FROM Sales.SalesOrder WHERE OrderId > @After AND OrderId <= @After + @Take ORDER BY OrderId;
 GO
--- Only the floor uses this.
-CREATE PROCEDURE Sales.uspGetCustomersByIds @Ids varchar(8000)
+CREATE PROCEDURE Sales.uspGetMe
 AS
-    SELECT c.* FROM STRING_SPLIT(@Ids, ',') i
-    CROSS APPLY (SELECT TOP (1) * FROM Sales.Customer WHERE CustomerId = CAST(i.value AS int)) c;
+    DECLARE @CustomerId int = CAST(CAST(SESSION_CONTEXT(N'customerId') AS nvarchar(20)) AS int);
+    SELECT CustomerId, Name, Email, City FROM Sales.Customer WHERE CustomerId = @CustomerId;
 GO

@@ -1,10 +1,9 @@
-// What the two hand-written servers share: mssql with its defaults, and rows made into objects.
-import { createServer } from 'node:http';
+// The baseline's calls: mssql with its defaults, and rows made into objects.
 import mssql from 'mssql';
 
-export const pool = await mssql.connect(JSON.parse(process.env.DRIVER_CONFIG));
+const pool = await mssql.connect(JSON.parse(process.env.DRIVER_CONFIG));
 
-export const toCustomer = (row) => ({
+const toCustomer = (row) => ({
   customerId: row.CustomerId,
   name: row.Name,
   email: row.Email,
@@ -41,8 +40,10 @@ export async function restock({ productId, quantity }) {
   return { inStock: output.InStock };
 }
 
-export function serve(handler) {
-  const server = createServer(handler).listen(0, '127.0.0.1', () =>
-    console.log(`http://127.0.0.1:${server.address().port}/graphql`),
-  );
+export async function getMe(customerId) {
+  const { recordset } = await pool
+    .request()
+    .input('customerId', mssql.NVarChar(20), customerId)
+    .query("EXEC sys.sp_set_session_context N'customerId', @customerId; EXEC Sales.uspGetMe;");
+  return recordset.map(toCustomer);
 }
