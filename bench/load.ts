@@ -3,7 +3,7 @@ import { median, percentile } from './table.js';
 import { requestOf, workloads } from './workloads.js';
 
 const runSeconds = Number(process.env.BENCH_SECONDS ?? 3);
-const warmUpSeconds = 3 * runSeconds;
+const warmUpRounds = 4;
 const rounds = 5;
 const turnsEach = 200;
 
@@ -59,13 +59,15 @@ export async function loadOn({ url, usage }, workload, options = {}) {
  * so that a machine whose speed drifts treats them alike.
  */
 export async function measure(loads) {
+  // The first requests open the pool, and say little about speed.
   const speeds = [];
-  for (const run of loads) {
-    // The first requests open the pool, and say little about speed.
-    let { perSecond } = await run(0);
-    const until = performance.now() + 1000 * warmUpSeconds;
-    while (performance.now() < until) ({ perSecond } = await run(perSecond));
-    speeds.push(perSecond);
+  for (const run of loads) speeds.push((await run(0)).perSecond);
+  // Warming up in turn keeps a pool from standing idle for so long that it closes its connections.
+  for (let round = 0; round < warmUpRounds; round++) {
+    for (const [at, run] of loads.entries()) {
+      const until = performance.now() + 1000 * runSeconds;
+      while (performance.now() < until) speeds[at] = (await run(speeds[at])).perSecond;
+    }
   }
   const runs = loads.map(() => []);
   for (let round = 0; round < rounds; round++) {
