@@ -87,3 +87,31 @@ test("one issuer's key does not sign for another", async () => {
   for (const iss of ['a', 'b', 'c']) statuses.push(await status(first, { iss }));
   expect(statuses).toEqual([200, 401, 401]);
 });
+
+test('a token that has passed is refused once its key is withdrawn, or replaced under the same id', async () => {
+  for (const next of [second, await newKey('first')]) {
+    const issuer = await startIssuer(first);
+    const status = await statusBy({ jwksUrl: issuer.url });
+    const token = await first.sign();
+    const same = { sign: () => token };
+    expect([await status(same), await status(same)]).toEqual([200, 200]);
+    issuer.keys = [next];
+    pass(11 * minutes);
+    await expect.poll(() => status(same), { timeout: 10_000 }).toBe(401);
+  }
+});
+
+test('a signature is checked once, and its token is still refused when it expires', async () => {
+  const status = await statusBy({ jwksUrl: (await startIssuer(first)).url });
+  const verify = vi.spyOn(crypto.subtle, 'verify');
+  onTestFinished(() => verify.mockRestore());
+  const exp = Math.floor(Date.now() / 1000) + 60;
+  const token = await first.sign({ exp });
+  const same = { sign: () => token };
+  await status(same);
+  // Tokens have ten seconds of tolerance.
+  vi.setSystemTime(1000 * (exp + 10) - 1);
+  expect([await status(same), verify.mock.calls.length]).toEqual([200, 1]);
+  pass(1);
+  expect(await status(same)).toBe(401);
+});

@@ -1,4 +1,4 @@
-import { decodeJwt, errors, type JWTVerifyGetKey, jwtVerify } from 'jose';
+import { decodeJwt, errors, type JWTVerifyGetKey } from 'jose';
 import type { Context } from '../../calls/context.js';
 import type { AuthConfig } from '../../config/config.js';
 import { Failure } from '../../failure.js';
@@ -6,6 +6,7 @@ import type { Logger } from '../../logger.js';
 import { parseExactJson, survivesAsDouble } from '../../values/exact-json.js';
 import { createRefuse } from '../refusals.js';
 import { KeySet, KeysUnavailable } from './key-set.js';
+import { createVerifier } from './verifier.js';
 
 /** Gives the claims for an Authorization header, or none for an anonymous caller. Rejects for a bad token. */
 export type ReadToken = (authorization: string) => Promise<Context['claims']>;
@@ -13,14 +14,13 @@ export type ReadToken = (authorization: string) => Promise<Context['claims']>;
 export function createTokenReader(config: AuthConfig, logger: Logger): ReadToken {
   const { secret, issuer, audience, clockToleranceSeconds = 10 } = config;
   const algorithms = config.algorithms ?? (secret ? ['HS256'] : ['RS256', 'ES256']);
-  const options = {
+  const verify = createVerifier(keySource(config, logger), {
     issuer,
     audience,
     algorithms,
     clockTolerance: clockToleranceSeconds,
     requiredClaims: ['exp'],
-  };
-  const keysFor = keySource(config, logger);
+  });
   const refuse = createRefuse(logger);
   const refuseToken = (cause: string) =>
     refuse(new Failure('UNAUTHENTICATED', `The token was refused: ${cause}.`), 401, {
@@ -33,7 +33,7 @@ export function createTokenReader(config: AuthConfig, logger: Logger): ReadToken
     const token = /^bearer +(\S+)$/i.exec(authorization.trim())?.[1];
     if (!token) throw refuseToken('the Authorization header must be "Bearer <token>"');
     try {
-      await jwtVerify(token, keysFor(token), options);
+      await verify(token);
       return exactClaims(token);
     } catch (error) {
       if (!(error instanceof KeysUnavailable)) {
