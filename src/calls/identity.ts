@@ -1,12 +1,11 @@
 // Reads a caller's claims, for parameters and for the database's session context.
 import type { AuthConfig } from '../config/config.js';
-import type { SessionContext } from '../database/database.js';
+import type { SessionContext } from '../database/session-context.js';
 import { Failure } from '../failure.js';
 import type { Context } from './context.js';
 
 /** Who is calling. */
 export class Identity {
-  #key?: string;
   #sessionContext?: SessionContext;
 
   constructor(
@@ -16,12 +15,6 @@ export class Identity {
 
   get isAnonymous(): boolean {
     return !this.claims;
-  }
-
-  /** The same text for callers whose claims are the same, and for no others. */
-  get key(): string {
-    this.#key ??= this.claims ? JSON.stringify(this.claims, withBigIntsAsText) : '';
-    return this.#key;
   }
 
   /** What each of its calls sets on the database's session. Throws for a claim that can't be sent exactly. */

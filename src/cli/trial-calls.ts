@@ -27,7 +27,7 @@ export async function runSamples(database: Database, catalog: Catalog, config: C
     const connection = await database.connect();
     try {
       await connection.begin(procedure);
-      const [result] = await connection.run({ procedure, calls, context: [], limits: defaultLimits });
+      const [result] = await connection.run({ procedure, calls, contexts: [[]], limits: defaultLimits });
       const fault = result?.errors[0]?.text ?? (result?.exceeded && 'it sent too much');
       if (fault)
         throw new SetupError(`The sample call of ${name} failed: ${fault}\nGive it other sample arguments.`);

@@ -4,12 +4,15 @@ import type { Key } from '../values/keys.js';
 import type { Arguments, ScalarName, Value } from '../values/values.js';
 import type { Amount, SizeLimits } from './meter.js';
 import type { Ordering, TripPage } from './page-query.js';
+import type { SessionContext } from './session-context.js';
 
 /** All that the rest of procql knows of a database. It opens no connection until one is needed. */
 export interface Database {
   kind: DatabaseKind;
   /** How many connections can be in use at once. */
   poolSize: number;
+  /** Whether one round trip can make calls whose session contexts differ. */
+  mixesContexts: boolean;
   /** The pool's open connections. */
   countConnections(): { used: number; idle: number };
   /** Never waits for a connection that is in use. Fails with a SetupError that gives the cause and the remedy. */
@@ -83,8 +86,8 @@ export interface Trip {
   procedure: Procedure;
   /** All of them give the same parameters. */
   calls: Arguments[];
-  /** Set for the session before the first call. Null clears a key. */
-  context: SessionContext;
+  /** By call: what the session must hold while it runs. */
+  contexts: SessionContext[];
   limits: SizeLimits;
   /** What the caller has read so far. */
   read?: Amount;
@@ -99,8 +102,6 @@ export interface Trip {
   /** How many transactions its connection has open, which the adapter fills in. */
   openTransactions?: number;
 }
-
-export type SessionContext = [key: string, value: string | null][];
 
 /** What the database sent for one call, and how much that was. */
 export interface RawResult extends Amount {

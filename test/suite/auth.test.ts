@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { exportJWK, generateKeyPair, UnsecuredJWT } from 'jose';
-import { expect, onTestFinished, test } from 'vitest';
+import { describe, expect, inject, onTestFinished, test } from 'vitest';
 import shop from '../../procedures.config.js';
 import { codesOf } from '../support/api.js';
 import { onEveryDatabase } from '../support/databases.js';
@@ -122,8 +122,10 @@ onEveryDatabase(['auth'], (db) => {
     if (db.wire) expect(['sp_set_session_context', 'WhoAmI'].map(db.wire.count)).toEqual([4, 4]);
   });
 
-  test('concurrent callers never share a round trip with another identity', async () => {
-    const api = await db.api(withContext);
+  test('concurrent callers each run under their own claims', async () => {
+    // Which calls share a trip depends on timing, and a recording can't.
+    const share = !db.wire || (db.isLive && !inject('isRecording'));
+    const api = await db.api({ ...withContext, share });
     const callers = await Promise.all(['a', 'b', 'c'].map((id) => as({ org: { id } })));
     for (let round = 0; round < 3; round++) {
       const replies = await Promise.all(
@@ -131,6 +133,35 @@ onEveryDatabase(['auth'], (db) => {
       );
       expect(replies.map(({ whoAmI }) => whoAmI.tenant)).toEqual(['a', 'b', 'c']);
     }
+  });
+
+  describe('in one round trip of several callers', () => {
+    const tenantsSeenBy = async (tenants) => {
+      const { runtime } = await db.api(withContext);
+      const procedure = db.catalog.procedures.find(({ name }) => /^who_?am_?i$/i.test(name));
+      const connection = await runtime.primary.destination.database.connect();
+      const results = await connection.run({
+        procedure,
+        calls: tenants.map(() => []),
+        contexts: tenants.map((tenant) => [['tenant', tenant]]),
+        limits: runtime.limits,
+        isReadOnly: true,
+      });
+      await connection.release();
+      return results.map(({ sets }) => sets[0].rows[0][0]);
+    };
+
+    test('each call has its own claims, or is left for another trip', async () => {
+      const tenants = ['a', null, "O'Neil 😀 ", 'b', 'a'];
+      expect(await tenantsSeenBy(tenants)).toEqual(db.kind === 'mssql' ? tenants : ['a']);
+    });
+
+    test.for([
+      ['too long for the session', 'x'.repeat(4001)],
+      ['half of a surrogate pair', '\ud83d'],
+    ])('no call follows the first, where a claim is %s', async ([, claim]) => {
+      expect(await tenantsSeenBy(['a', claim, 'b'])).toEqual(['a']);
+    });
   });
 
   test.runIf(db.kind === 'mssql')(

@@ -38,7 +38,7 @@ onEveryDatabase([], (db) => {
       const connection = await database.connect();
       const procedure = db.catalog.procedures.find(({ name }) => /list_?customers/i.test(name));
       const [{ bytes }] = await connection
-        .run({ procedure, calls: [[]], context: [], limits: {} })
+        .run({ procedure, calls: [[]], contexts: [[]], limits: {} })
         .finally(() => connection.release());
       expect(limitsIn(await runWith({ [limit]: bytes }, customers))).toEqual([]);
       expect(limitsIn(await runWith({ [limit]: bytes - 1 }, customers))).toEqual([`LIMIT_EXCEEDED ${limit}`]);

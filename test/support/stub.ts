@@ -59,7 +59,7 @@ export function stubDatabase(functions, poolSize = 4) {
     catalog,
     /** Each round trip so far, as `name(1) name(2)`. */
     trips: [],
-    /** The session context of each. */
+    /** The session context of each call. */
     contexts: [],
     cancels: 0,
     inUse: 0,
@@ -82,7 +82,7 @@ export function stubDatabase(functions, poolSize = 4) {
       return {
         run(trip) {
           database.trips.push(trip.calls.map((args) => `${trip.procedure.name}(${args})`).join(' '));
-          database.contexts.push(trip.context);
+          database.contexts.push(...trip.contexts);
           return unlessCancelled(runInTurn(trip));
         },
         begin: () => step('begin'),

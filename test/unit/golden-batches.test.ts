@@ -58,9 +58,15 @@ const batches = {
     about: "The caller's claims are set before the call.",
     procedure: routine('ListProducts', []),
     calls: [[]],
-    context: [
-      ['tenant', 'north'],
-      ['user', null],
+    contexts: [Object.entries({ tenant: 'north', user: null })],
+  },
+  'session-context-many-callers': {
+    about: "In a trip that callers share, each one's claims are set before its own call.",
+    procedure: routine('ListProducts', []),
+    calls: [[], []],
+    contexts: [
+      Object.entries({ tenant: 'north', user: 'ann' }),
+      Object.entries({ tenant: 'south', user: null }),
     ],
   },
   'other-types': {
@@ -201,7 +207,7 @@ function literal(value) {
 }
 
 test.for(Object.entries(batches))('the batch for %s is as reviewed', async ([name, { about, ...trip }]) => {
-  const { text, parameters } = requestFor({ context: [], ...trip }, false);
+  const { text, parameters } = requestFor({ contexts: [[]], ...trip }, false);
   const declarations = parameters.map((it) => `DECLARE ${declare(it)} = ${literal(it.value)};\n`);
   const preface =
     declarations.length > 0 ? ['-- Sent beside the batch, as its parameters:\n', ...declarations] : [];

@@ -1,9 +1,10 @@
 // What one request does must cost another next to nothing. A held call never ends by itself, so a test
 // that gets its answer has not waited for that call.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { graphql } from 'graphql';
 import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { codesOf, limitsOf } from '../support/api.js';
-import { databaseError, stubApi } from '../support/stub.js';
+import { codesOf, limitsOf, startApi } from '../support/api.js';
+import { databaseError, stubApi, stubDatabase } from '../support/stub.js';
 import { auth } from '../support/tokens.js';
 
 const ask = (id) => `{ work(id: ${id}) { id } }`;
@@ -79,13 +80,51 @@ describe('requests share a round trip', () => {
     expect(api.database.trips).toEqual(['work(1) work(2)', 'work()']);
   });
 
-  test('only where their claims are the same', async () => {
-    const api = await afterQuickCall(() => [], { auth, procedures: { work: { public: true } } });
+  test.for([
+    ['whoever their callers are', undefined, ['work(1) work(2) work(3)']],
+    ['on PostgreSQL, only under one session context', { user: 'sub' }, ['work(1) work(3)', 'work(2)']],
+  ])('%s', async ([, sessionContext, trips]) => {
+    const config = { auth: { ...auth, sessionContext }, procedures: { work: { public: true } } };
+    const api = await afterQuickCall(() => [], config);
     const as = (sub, id) =>
       graphql({ schema: api.schema, source: ask(id), contextValue: { claims: { sub } } });
     await Promise.all([as('ann', 1), as('bob', 2), as('ann', 3)]);
-    expect(api.database.trips).toEqual(['work(1) work(3)', 'work(2)']);
+    expect(api.database.trips).toEqual(trips);
   });
+
+  test('under different session contexts, where the database gives each call its own', async () => {
+    const database = Object.assign(stubDatabase({ work: {} }), { mixesContexts: true });
+    const config = { include: ['*'], auth: { ...auth, sessionContext: { user: 'sub' } } };
+    const { schema } = await startApi(config, { database, catalog: database.catalog });
+    const as = (sub, id) => graphql({ schema, source: ask(id), contextValue: { claims: { sub } } });
+    await as('first', 0);
+    await Promise.all([as('ann', 1), as('bob', 2)]);
+    expect(database.trips).toEqual(['work(0)', 'work(1) work(2)']);
+    expect(database.contexts).toEqual([[['user', 'first']], [['user', 'ann']], [['user', 'bob']]]);
+  });
+});
+
+test('a trip that repeats a late shared one is left to end, since a cancel costs its connection', async () => {
+  let calls = 0;
+  // The shared trip ends once the repeat has begun, and the repeat outlasts the usual second of grace.
+  const api = await afterQuickCall(async () => {
+    if (calls++ === 0) return repeat.opened.then(() => []);
+    repeat.open();
+    return sleep(1300, []);
+  });
+  const repeat = api.hold();
+  await Promise.all([13, 1].map((id) => api.run(ask(id))));
+  await expect.poll(() => api.database.inUse, { timeout: 10_000 }).toBe(0);
+  expect([api.database.trips, api.database.cancels]).toEqual([
+    ['work(13) work(1)', 'work(13)', 'work(1)'],
+    0,
+  ]);
+});
+
+test('no result is taken from a shared trip after an error that is not known', async () => {
+  const api = await afterQuickCall(() => Promise.reject(databaseError('system')));
+  await Promise.all([1, 13, 2].map((id) => api.run(ask(id))));
+  expect(api.database.trips).toEqual(['work(1) work(13) work(2)', 'work(13)', 'work(2)']);
 });
 
 describe('in a shared round trip, a request is answered though its neighbour', () => {

@@ -1,5 +1,6 @@
 // A procedure with `transaction: true`: each call is committed or undone by itself.
 import { type Connection, emptyResult, type RawResult, type Trip } from '../../database/database.js';
+import { firstCallOf } from '../../database/session-context.js';
 import type { ErrorRule } from '../../plan/plan.js';
 
 /** Whether a call has ended in a way that undoes its transaction: with an error of any kind. */
@@ -20,9 +21,7 @@ export async function runInTransaction(
   isUnwanted: () => boolean,
 ): Promise<RawResult> {
   await connection.begin(trip.procedure);
-  const [result = emptyResult()] = isUnwanted()
-    ? []
-    : await connection.run({ ...trip, calls: trip.calls.slice(0, 1) });
+  const [result = emptyResult()] = isUnwanted() ? [] : await connection.run(firstCallOf(trip));
   if (hasGoneWrong(result, rules) || isUnwanted()) {
     await connection.rollback();
   } else {

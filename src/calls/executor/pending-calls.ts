@@ -1,5 +1,6 @@
-import type { RawResult, SessionContext } from '../../database/database.js';
+import type { RawResult } from '../../database/database.js';
 import type { TripPage } from '../../database/page-query.js';
+import type { SessionContext } from '../../database/session-context.js';
 import { Failure } from '../../failure.js';
 import type { ServedProcedure } from '../../plan/plan.js';
 import type { CallObservation } from '../../telemetry/telemetry.js';

@@ -45,7 +45,7 @@ export class PooledExecutor {
   ) {
     const { limits, telemetry, batch, share } = options;
     this.callsPerTrip = batch ? limits.batchSize : 1;
-    this.#sharing = batch && share ? new Sharing(limits.batchSize) : undefined;
+    this.#sharing = batch && share ? new Sharing(limits.batchSize, database.mixesContexts) : undefined;
     this.#queue = new FairQueue({
       slots: database.poolSize,
       capacity: limits.queue,

@@ -2,6 +2,7 @@
 import type { Limits } from '../../config/limits.js';
 import type { Connection, Database, RawResult, Trip } from '../../database/database.js';
 import type { Amount } from '../../database/meter.js';
+import { Failure } from '../../failure.js';
 import type { ServedProcedure } from '../../plan/plan.js';
 import { isParsedAsJson } from '../shaping.js';
 import { runInTransaction } from './own-transaction.js';
@@ -28,6 +29,12 @@ export interface TripOptions {
 
 /** A cancel costs its connection, so a trip that nobody waits for has this long to end by itself. */
 const graceMs = 1000;
+
+/**
+ * It has longer if another trip has made the same calls, as after a late shared trip. They are then known to end, and
+ * this one may be slow only because its connection is new. Cancelling it would make the next one new again.
+ */
+const repeatGraceMs = 10_000;
 
 /** Takes a connection, and makes those of the calls that are still unanswered. Rejects if the connection fails. */
 export async function roundTrip(
@@ -58,11 +65,11 @@ export async function sendCalls(
 ): Promise<RawResult[]> {
   const [first] = calls;
   if (!first) return [];
-  const { served, context, isInTransaction, page } = first.pending;
+  const { served, isInTransaction, page } = first.pending;
   const trip: Trip = {
     procedure: served.procedure,
     calls: calls.map(({ args }) => args),
-    context,
+    contexts: calls.map(({ pending }) => pending.context),
     limits,
     read,
     page,
@@ -94,8 +101,9 @@ function cancelOnceUnwanted(connection: Connection, calls: Call[], isUnwanted: (
   let grace: NodeJS.Timeout | undefined;
   const watcher: Watcher = (isUrgent) => {
     if (!isUnwanted()) return;
-    if (isUrgent) connection.cancel();
-    else grace ??= setTimeout(() => connection.cancel(), graceMs);
+    if (isUrgent) return connection.cancel();
+    const isRepeat = calls.every(({ answer }) => !(answer instanceof Failure));
+    grace ??= setTimeout(() => connection.cancel(), isRepeat ? repeatGraceMs : graceMs);
   };
   const watched = new Set(calls.map(({ pending }) => pending));
   for (const { watchers } of watched) watchers.add(watcher);

@@ -19,6 +19,7 @@ export interface Fallback {
  */
 export async function runSharedTrip(destination: Destination, batches: Batch[], fallback: Fallback) {
   let isSplit = false;
+  let isTrusted = true;
   let stopTimer = () => {};
 
   function split(): void {
@@ -42,7 +43,9 @@ export async function runSharedTrip(destination: Destination, batches: Batch[], 
       stopTimer = after(patienceMs, () => losePatience(cancel));
     },
     onResult(call, result) {
-      if (isOrdinary(result)) call.pending.answer(call, result);
+      // An error that we don't know may have cost a marker, and a later result would then be another caller's.
+      isTrusted &&= isOrdinary(result);
+      if (isTrusted) call.pending.answer(call, result);
     },
     onDone: split,
   }).catch(split);

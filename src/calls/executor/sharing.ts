@@ -19,7 +19,11 @@ export class Sharing {
   readonly #speeds = new Map<ServedProcedure, Speed>();
   readonly #offers = new Map<string, Set<Batch>>();
 
-  constructor(private readonly batchSize: number) {}
+  constructor(
+    private readonly batchSize: number,
+    /** Whether the database can give each call of a trip its own session context. */
+    private readonly mixesContexts: boolean,
+  ) {}
 
   recordTrip(served: ServedProcedure, milliseconds: number, calls: number): void {
     const latest = milliseconds / Math.max(calls, 1);
@@ -38,7 +42,7 @@ export class Sharing {
   offer(batch: Batch): number {
     const part = batch.calls.length / this.#callsPerTrip(batch.pending.served);
     if (part > 0.5) return 1;
-    const key = keyOf(batch);
+    const key = this.#keyOf(batch);
     this.#offers.set(key, (this.#offers.get(key) ?? new Set<Batch>()).add(batch));
     return part;
   }
@@ -46,7 +50,7 @@ export class Sharing {
   /** Returns whether it was on offer. */
   withdraw(batch: Batch): boolean {
     if (this.#offers.size === 0) return false;
-    const key = keyOf(batch);
+    const key = this.#keyOf(batch);
     const alike = this.#offers.get(key);
     const wasOffered = alike?.delete(batch) ?? false;
     if (alike?.size === 0) this.#offers.delete(key);
@@ -58,7 +62,7 @@ export class Sharing {
     if (!this.withdraw(batch)) return [];
     const companions: Batch[] = [];
     let room = this.#callsPerTrip(batch.pending.served) - batch.calls.length;
-    for (const other of this.#offers.get(keyOf(batch)) ?? []) {
+    for (const other of this.#offers.get(this.#keyOf(batch)) ?? []) {
       room -= other.calls.length;
       if (room < 0) break;
       this.withdraw(other);
@@ -77,12 +81,10 @@ export class Sharing {
     if (!isPlainRead || !speed || performance.now() < speed.pausedUntil) return 0;
     return Math.min(this.batchSize, Math.floor(sharedTripMs / speed.msPerCall));
   }
-}
 
-/**
- * Batches share a trip only if their keys are equal: the same procedure, parameters, page and claims.
- * A trip runs under one identity, so this key is what keeps tenants apart.
- */
-function keyOf({ pending, signature }: Batch): string {
-  return `${pending.served.field} ${signature} ${pending.page?.key ?? '[]'} ${pending.caller.identity.key}`;
+  /** Batches share a trip only if one text can run them all: the same procedure, parameters and page. */
+  #keyOf({ pending, signature }: Batch): string {
+    const context = this.mixesContexts ? '' : JSON.stringify(pending.context);
+    return `${pending.served.field} ${signature} ${pending.page?.key ?? '[]'} ${context}`;
+  }
 }

@@ -93,7 +93,7 @@ function tripFor(procedure: Procedure, served: ServedProcedure | undefined, { au
   return {
     procedure,
     calls: [args],
-    context: Object.keys(auth?.sessionContext ?? {}).map((key) => [key, null]),
+    contexts: [Object.keys(auth?.sessionContext ?? {}).map((key) => [key, null])],
     limits: defaultLimits,
     hasPayload: served?.payload !== undefined,
   };

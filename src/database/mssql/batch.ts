@@ -6,7 +6,9 @@ import { quoteName } from '../../tsql/tokens.js';
 import type { Arguments, TableValue, Value } from '../../values/values.js';
 import type { Trip } from '../database.js';
 import { isWorthPreparing } from '../page-sql.js';
-import type { Bound, SqlRequest } from './channel.js';
+import { hasOneContext } from '../session-context.js';
+import type { SqlRequest } from './channel.js';
+import { canPackClaims, claimParameters, setClaimsSql } from './claims.js';
 import { cellSize, decodeSql, encode, orStop, Packing, unpackSql } from './packing.js';
 import { pageSelect, type Select } from './page-select.js';
 import { insertsFor } from './table-parameter.js';
@@ -30,23 +32,22 @@ const texts = new WeakMap<Procedure, Map<string, string>>();
  * Whether several calls can run in one loop. A table variable can't be declared anew for each, and
  * one call's settings, cursor or `@@IDENTITY` would reach the next.
  */
-export function canLoop({ parameters, changesSession, readsSession }: Procedure): boolean {
+export function canLoop(trip: Trip): boolean {
+  const { parameters, changesSession, readsSession } = trip.procedure;
   if (changesSession === 'settings' || changesSession === 'cursor' || readsSession) return false;
-  return !parameters.some(({ table }) => table);
+  if (parameters.some(({ table }) => table)) return false;
+  return hasOneContext(trip) || canPackClaims(trip);
 }
 
 export function requestFor(trip: Trip, countsCodePoints: boolean): SqlRequest {
-  const { procedure, calls, context, hasPayload } = trip;
+  const { procedure, calls, contexts, hasPayload } = trip;
   const [first = []] = calls;
   const passed = procedure.parameters.flatMap((parameter, position): Passed[] => {
     const { type, output, defaultType = type } = parameter;
     if (first[position] !== undefined) return [{ ...parameter, position, sentType: type }];
     return output ? [{ ...parameter, position, sentType: defaultType }] : [];
   });
-  const parameters = context.flatMap(([key, value], at): Bound[] => [
-    { name: `key${at}`, type: 'nvarchar', value: key },
-    { name: `claim${at}`, type: 'nvarchar', value },
-  ]);
+  const parameters = claimParameters(trip, countsCodePoints);
   const isLoop = calls.length > 1;
   const fills: string[] = [];
 
@@ -81,7 +82,8 @@ export function requestFor(trip: Trip, countsCodePoints: boolean): SqlRequest {
   }
   const known = texts.get(procedure) ?? new Map<string, string>();
   const sent = passed.map(({ position, sentType }) => position + sentType);
-  const key = `${isLoop} ${hasPayload} ${trip.openTransactions} ${context.length} ${sent} ${fills}`;
+  const claims = `${contexts[0]?.length} ${hasOneContext(trip)}`;
+  const key = `${isLoop} ${hasPayload} ${trip.openTransactions} ${claims} ${sent} ${fills}`;
   const text = known.get(key) ?? batchText(trip, passed, fills);
   if (recurs && known.size < 100) texts.set(procedure, known.set(key, text));
   return { text, parameters, recurs };
@@ -98,9 +100,9 @@ function encodeArgument({ position, sentType, default: literal }: Passed, args: 
 }
 
 function batchText(trip: Trip, passed: Passed[], fills: string[], page?: Select) {
-  const { procedure, calls, context, hasPayload, openTransactions = 0 } = trip;
+  const { procedure, calls, hasPayload, openTransactions = 0 } = trip;
   const isLoop = calls.length > 1;
-  const setClaims = context.map((_, at) => `EXEC sys.sp_set_session_context @key${at}, @claim${at};`);
+  const setClaims = setClaimsSql(trip);
   const assignments = passed.flatMap(({ position, type, sentType, table, output }, cell) => {
     if (table) return [];
     const sent = isLoop
@@ -118,14 +120,14 @@ function batchText(trip: Trip, passed: Passed[], fills: string[], page?: Select)
   const statement = callStatement(procedure, passed, page);
   // NOCOUNT keeps the counts of our own statements out of the procedure's.
   const call = [
+    ...setClaims.beforeEach,
     ...assignments,
     hasPayload ? `SET NOCOUNT OFF; ${statement} SET NOCOUNT ON;` : statement,
     `SELECT @returned AS ${marker}, @@TRANCOUNT${outputs.join('')};`,
   ];
   return [
     'SET NOCOUNT ON;',
-    // Some failures to set a key would let the batch go on, under the last caller's identity.
-    ...(context.length > 0 ? ['BEGIN TRY', ...setClaims, 'END TRY BEGIN CATCH THROW; END CATCH;'] : []),
+    ...setClaims.once,
     'DECLARE @returned int;',
     ...passed.map((parameter) => `DECLARE ${declarationOf(parameter)};`),
     ...fills,

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Procedure } from '../../catalog/catalog.js';
 import type { Connection, DatabaseError, Message, RawResult, SentSet, Trip } from '../database.js';
 import { Meter } from '../meter.js';
+import { firstCallOf } from '../session-context.js';
 import { canLoop, requestFor } from './batch.js';
 import { type Bound, ServerError } from './channel.js';
 import { Collector } from './collector.js';
@@ -36,7 +37,7 @@ export class MssqlConnection implements Connection {
     if (!isInTransaction && this.#mustResetFor(procedure)) await this.#reset();
     channel.isUsed = true;
 
-    const trip = canLoop(procedure) ? whole : { ...whole, calls: whole.calls.slice(0, 1) };
+    const trip = canLoop(whole) ? whole : firstCallOf(whole);
     const collector = await this.#send(trip, isInTransaction ? transactionDepth : 0);
     const results = collector.results();
     this.#session = worseOf(this.#session, stateAfter(procedure, results, server.isBabelfish));

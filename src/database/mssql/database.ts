@@ -15,6 +15,7 @@ export function openMssql(url: string, options: DatabaseOptions): Database {
   return {
     kind: 'mssql',
     poolSize: config.pool.max,
+    mixesContexts: true,
     countConnections: () => pool.countConnections(),
     async checkConnection() {
       const free = pool.isFull ? spare : pool;

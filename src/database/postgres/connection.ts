@@ -7,6 +7,7 @@ import {
   type Trip,
 } from '../database.js';
 import { Meter } from '../meter.js';
+import { firstCallOf, hasOneContext } from '../session-context.js';
 import { Arrival } from './arrival.js';
 import type { Shape } from './columns.js';
 import { toDatabaseError } from './errors.js';
@@ -33,7 +34,7 @@ export class PostgresConnection implements Connection {
   async run(whole: Trip): Promise<RawResult[]> {
     // A batch that fails is run again in parts, which a transaction allows only where #call has set a savepoint.
     const isBatched = canBatch(whole) && (whole.isReadOnly || !this.#inTransaction);
-    const trip = isBatched ? whole : { ...whole, calls: whole.calls.slice(0, 1) };
+    const trip = isBatched && hasOneContext(whole) ? whole : firstCallOf(whole);
     const meter = new Meter(trip.limits, trip.read);
     try {
       if (trip.procedure.parameters.some(isCursor)) return [await this.#runWithCursors(trip, meter)];
@@ -103,7 +104,8 @@ export class PostgresConnection implements Connection {
 
   /** A read runs in a transaction that can't write, and whose rollback undoes any setting. A write is cleaned up after. */
   async #call(trip: Trip, takeRow: Exchange['takeRow']): Promise<Reply> {
-    const { procedure, calls, context, isReadOnly } = trip;
+    const { procedure, calls, isReadOnly } = trip;
+    const [context = []] = trip.contexts;
     const main = callStatement(procedure, calls, trip.page?.inSql);
     const setClaims = context.length > 0 ? [contextStatement(context)] : [];
     if (this.#inTransaction) {

@@ -38,7 +38,9 @@ export function postgresDatabase(
   return {
     kind: 'postgres',
     poolSize: config.max,
-    async explain({ procedure, calls, context }) {
+    // A trip's calls are one statement.
+    mixesContexts: false,
+    async explain({ procedure, calls, contexts: [context = []] }) {
       const statements = [
         ...(context.length > 0 ? [contextStatement(context)] : []),
         callStatement(procedure, calls),

@@ -2,9 +2,9 @@
 import pg from 'pg';
 import type { ObjectName, Parameter, Procedure } from '../../catalog/catalog.js';
 import type { Arguments } from '../../values/values.js';
-import type { SessionContext } from '../database.js';
 import type { PageQuery } from '../page-query.js';
 import { isWorthPreparing } from '../page-sql.js';
+import type { SessionContext } from '../session-context.js';
 import { pageSelect } from './page-select.js';
 import { encode } from './types.js';
 
