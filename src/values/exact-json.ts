@@ -1,13 +1,17 @@
 // JSON.parse turns each number into a double, which can change it: 9007199254740993 becomes …992.
-import { plainDecimal, trimFraction } from './values.js';
 
 const mayBeInexact = /[\d.]{16}|\d[eE][+-]?\d{3}/;
 
 /** Whether a number, as JSON or GraphQL writes it, comes out of a double with the same digits. */
 export function survivesAsDouble(written: string): boolean {
   if (!mayBeInexact.test(written)) return true;
-  const digitsOf = (number: string) => trimFraction(plainDecimal(number) ?? number);
-  return digitsOf(written) === digitsOf(String(Number(written)));
+  const double = Number(written);
+  // Rounding never moves the point and leaves the digits, so the exponents need no comparing.
+  return Number.isFinite(double) && significantDigits(written) === significantDigits(String(double));
+}
+
+function significantDigits(number: string): string {
+  return /^[-+0.]*([\d.]*[1-9])?/.exec(number)?.[1]?.replace('.', '') ?? '';
 }
 
 /** Parses JSON, keeping as text each number that `isExact` doesn't trust to a double. */
