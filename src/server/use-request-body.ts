@@ -83,10 +83,21 @@ export function useRequestBody({ limits, refuse }: RequestBodyOptions): Plugin {
   }
 
   return {
-    onRequestParse({ request, serverContext, setRequestParser }) {
+    onRequestParse({ request, serverContext, requestParser, setRequestParser }) {
       if (request.method === 'POST') setRequestParser(() => parse(request, serverContext as NodeContext));
+      else if (requestParser) setRequestParser(() => parseUrl(request, requestParser));
     },
   };
+}
+
+/** Yoga takes bad JSON in a URL for a fault of the server's. */
+function parseUrl<Params>(request: Request, parser: (request: Request) => Params): Params {
+  try {
+    return parser(request);
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+    throw badRequest("The URL's variables or extensions are not valid JSON.", 400);
+  }
 }
 
 /** Fastify wraps Node's request. */

@@ -202,6 +202,16 @@ test('without introspection, a bad variable gets no suggestion', async () => {
   expect(await messageWith(false)).not.toContain('productId');
 });
 
+test.for(['variables', 'extensions'])(
+  'a URL whose %s are not JSON is a bad request, and is not logged',
+  async (name) => {
+    const api = await apiWith();
+    const response = await api.fetch(`/graphql?query={__typename}&${name}={"secret`);
+    expect([response.status, codesOf(await response.json())]).toEqual([400, ['BAD_REQUEST']]);
+    expect(JSON.stringify(api.log)).not.toContain('SyntaxError');
+  },
+);
+
 test('a body with no length is cut off at bodyBytes', async () => {
   const api = await apiWith({ bodyBytes: 10_000 });
   let chunks = 0;
