@@ -25,7 +25,11 @@ const factsOf = (json: string): JsonFacts => ({ length: json.length, rounded: ro
 /** Of a POST's body, or of the variables in a URL. */
 export function jsonFactsOf(request: Request): JsonFacts {
   if (request.method === 'POST') return factsByRequest.get(request) ?? factsOf('');
-  return factsOf(new URL(request.url, 'http://localhost').searchParams.get('variables') ?? '');
+  return factsOf(variablesInUrl(request));
+}
+
+function variablesInUrl({ url }: Request): string {
+  return new URL(url, 'http://localhost').searchParams.get('variables') ?? '';
 }
 
 /**
@@ -82,22 +86,29 @@ export function useRequestBody({ limits, refuse }: RequestBodyOptions): Plugin {
     return params;
   }
 
+  function parseUrl<Params>(request: Request, parser: (request: Request) => Params): Params {
+    // Each level takes two characters, so a short URL need not be read again.
+    if (
+      request.url.length > 2 * limits.bodyDepth &&
+      measureJson(variablesInUrl(request)).depth > limits.bodyDepth
+    ) {
+      throw refuse(limitExceeded(limits, 'bodyDepth', "The URL's variables are nested too deeply"), 400);
+    }
+    try {
+      return parser(request);
+    } catch (error) {
+      // Yoga would take bad JSON for a fault of the server's.
+      if (!(error instanceof SyntaxError)) throw error;
+      throw badRequest("The URL's variables or extensions are not valid JSON.", 400);
+    }
+  }
+
   return {
     onRequestParse({ request, serverContext, requestParser, setRequestParser }) {
       if (request.method === 'POST') setRequestParser(() => parse(request, serverContext as NodeContext));
       else if (requestParser) setRequestParser(() => parseUrl(request, requestParser));
     },
   };
-}
-
-/** Yoga takes bad JSON in a URL for a fault of the server's. */
-function parseUrl<Params>(request: Request, parser: (request: Request) => Params): Params {
-  try {
-    return parser(request);
-  } catch (error) {
-    if (!(error instanceof SyntaxError)) throw error;
-    throw badRequest("The URL's variables or extensions are not valid JSON.", 400);
-  }
 }
 
 /** Fastify wraps Node's request. */

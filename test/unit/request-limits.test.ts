@@ -212,6 +212,13 @@ test.for(['variables', 'extensions'])(
   },
 );
 
+test("a URL's variables are held to bodyDepth", async () => {
+  const api = await apiWith({ bodyDepth: 4 });
+  const ask = async (json) => (await api.fetch(`/graphql?query={__typename}&variables={"v":${json}}`)).json();
+  expect(limitsOf(await ask('[[[1]]]'))).toEqual([]);
+  expect(limitsOf(await ask('[[[[1]]]]'))).toEqual(['bodyDepth']);
+});
+
 test('a body with no length is cut off at bodyBytes', async () => {
   const api = await apiWith({ bodyBytes: 10_000 });
   let chunks = 0;
