@@ -1,4 +1,4 @@
-// `npm run soak`: mixed operations from many identities, through a proxy that breaks connections.
+// `npm run soak [operations] [minutes]`: mixed operations from many identities, through a proxy that breaks connections.
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -9,7 +9,9 @@ import { liveUpstream, startProxy } from '../test/support/proxy.js';
 import { auth, tokenFor } from '../test/support/tokens.js';
 import { inBench, procql, serverUrl, withServer } from './servers.js';
 
-const [operations, identities, clients] = [10_000, 50, 16];
+// It ends with whichever comes first.
+const [operations = 10_000, minutes = 45] = process.argv.slice(2).map(Number);
+const [identities, clients, heapSamples] = [50, 16, 10];
 const database = await createDatabase(serverUrl, 'procql_soak', [
   readFileSync(inBench('schema/soak.sql'), 'utf8'),
 ]);
@@ -60,7 +62,16 @@ const tokens = await Promise.all(
   Array.from({ length: identities }, (_, at) => tokenFor({ sub: `user${at}` })),
 );
 
-const counts = { faults: 0, outages: 0, reads: 0, acknowledged: 0, refused: 0, unknown: 0 };
+const counts = {
+  operations: 0,
+  sharedTrips: 0,
+  faults: 0,
+  outages: 0,
+  reads: 0,
+  acknowledged: 0,
+  refused: 0,
+  unknown: 0,
+};
 const transactions = { acknowledged: 0, refused: 0, unknown: 0 };
 const faults = {
   lost: 0,
@@ -72,13 +83,18 @@ const faults = {
   openAtEnd: 0,
 };
 const writes = new Map();
-const heapMb = [];
+const [heapMb, residentMb] = [[], []];
+let samplesTaken = 0;
 const wire = await startProxy(() => liveUpstream(driverConfig(database, { poolSize: 1 })));
 
 function breakEverySoOften() {
   const kinds = ['cutBefore', 'cutDuring', 'cutAfter', 'stall'];
   let requests = 0;
-  wire.faultFor = () => (++requests % 150 === 0 ? kinds[counts.faults++ % kinds.length] : undefined);
+  wire.faultFor = (text) => {
+    // A trip that callers share has their claims end to end.
+    if (/user\d+user/.test(text)) counts.sharedTrips++;
+    return ++requests % 150 === 0 ? kinds[counts.faults++ % kinds.length] : undefined;
+  };
 }
 
 function startOutage() {
@@ -90,7 +106,14 @@ function startOutage() {
 
 async function client({ url, usage }) {
   for (const [id, [queryFor, identity]] of script) {
-    if (id % 2000 === 1999) heapMb.push(Math.round((await usage({ collect: true })).heapMb));
+    const progress = Math.max((id + 1) / operations, (performance.now() - start) / (60_000 * minutes));
+    if (progress * heapSamples >= samplesTaken + 1 && samplesTaken++ < heapSamples) {
+      const usedNow = await usage({ collect: true });
+      heapMb.push(Math.round(usedNow.heapMb));
+      residentMb.push(Math.round(usedNow.residentMb));
+    }
+    if (progress > 1) return;
+    counts.operations++;
     if (id % 3000 === 2500) startOutage();
     const [query, owner] = [queryFor(id), `user${identity}`];
     const headers = { 'content-type': 'application/json', authorization: `Bearer ${tokens[identity]}` };
@@ -140,7 +163,7 @@ for (const [id, { owner, outcome, times }] of writes) {
   if (entry && entry.owner !== owner) faults.wrongIdentity++;
 }
 console.log(
-  { seconds: Math.round((performance.now() - start) / 1000), ...counts, transactions, heapMb },
+  { seconds: Math.round((performance.now() - start) / 1000), ...counts, transactions, heapMb, residentMb },
   faults,
 );
 const isSound = Object.values(faults).every((count) => count === 0) && heapMb.at(-1) < 1.25 * heapMb[0];
