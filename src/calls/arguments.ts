@@ -87,7 +87,9 @@ export function sizeOfGiven(given: unknown): number {
   if (given instanceof Key) return sizeOfGiven(given.value);
   if (typeof given !== 'object' || given === null) return 0;
   let size = 0;
-  for (const part of Object.values(given)) size += bytesPerCell + sizeOfGiven(part);
+  for (const part of Array.isArray(given) ? given : Object.values(given)) {
+    if (part !== undefined) size += bytesPerCell + sizeOfGiven(part);
+  }
   return size;
 }
 

@@ -99,8 +99,6 @@ export interface Trip {
   page?: TripPage;
   /** Without this, results may lack `rowsAffected` and `messages`. */
   hasPayload?: boolean;
-  /** How many transactions its connection has open, which the adapter fills in. */
-  openTransactions?: number;
 }
 
 /** What the database sent for one call, and how much that was. */

@@ -78,8 +78,8 @@ function reachableTypes({ servedProcedures, objectTypes }: Plan, { extend }: Con
   ]);
   for (const type of reached) {
     for (const link of type?.links ?? []) {
-      const targets = 'reference' in link ? [link.reference] : link.column ? [] : typesOf(link.lookup.served);
-      for (const target of targets) reached.add(target);
+      if ('reference' in link) reached.add(link.reference);
+      else if (!link.column) for (const target of typesOf(link.lookup.served)) reached.add(target);
     }
   }
   return objectTypes.filter((type) => reached.has(type));

@@ -115,7 +115,8 @@ function resolveEntity(execution: Execution, type: ObjectType, reference: Row, i
     shape(result) {
       raiseErrors(execution, result, info);
       const row = firstRow(set && result.data[set.field]);
-      return row && { ...row, ...believed };
+      // A spread is several times slower.
+      return row && Object.assign({}, row, believed);
     },
   });
 }

@@ -52,7 +52,8 @@ function buildField(t: FieldBuilder, field: Field): BuiltField {
   for (const { argument, table, scalar } of inputs) {
     if (!argument) continue;
     const { name, id, required, description } = argument;
-    args[name] = t.arg({ type: table ? [table.name] : id ? 'ID' : scalar, required, description });
+    const scalarName = id ? 'ID' : scalar;
+    args[name] = t.arg({ type: table ? [table.name] : scalarName, required, description });
   }
   for (const { name, ...options } of field.plainArguments ?? []) args[name] = t.arg(options);
   const items = type[0];

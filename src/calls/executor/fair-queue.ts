@@ -17,6 +17,9 @@ export interface FairQueueOptions<Job> {
   refuse(job: Job): void;
 }
 
+/** While jobs that can run together keep arriving, the first of them waits this long for the others. */
+const gatherMs = 2;
+
 /** An owner's waiting jobs, oldest first, each with the room that it takes. */
 type Lane<Job> = Map<Job, number>;
 
@@ -28,10 +31,12 @@ export class FairQueue<Job> {
   /** In the order of their turns. */
   #lanes = new Map<object, Lane<Job>>();
   /** By owner, and by kind. */
-  readonly #slotsHeld = new Map<object, number>();
+  readonly #slotsHeld = new WeakMap<object, number>();
   #running = 0;
   #roomTaken = 0;
   #isScheduled = false;
+  /** A job that can be a part of another has been added in this turn of the event loop. */
+  #isGathering = false;
 
   constructor(private readonly options: FairQueueOptions<Job>) {}
 
@@ -49,6 +54,7 @@ export class FairQueue<Job> {
     const lane: Lane<Job> = this.#lanes.get(owner) ?? new Map();
     this.#lanes.set(owner, lane.set(job, room));
     this.#roomTaken += room;
+    this.#isGathering ||= room < 1;
     this.#schedule();
   }
 
@@ -72,14 +78,22 @@ export class FairQueue<Job> {
     if (lane?.size === 0) this.#lanes.delete(owner);
   }
 
-  // Starting at the end of this turn of the event loop lets in the requests that have already arrived,
-  // and waits for none that haven't.
   #schedule(): void {
     if (this.#isScheduled) return;
     this.#isScheduled = true;
+    this.#startAfterTurn(performance.now() + gatherMs);
+  }
+
+  // Each turn of the event loop lets in the requests that have already arrived, and waits for none that haven't.
+  #startAfterTurn(latest: number): void {
     setImmediate(() => {
+      const mayGatherMore = this.#isGathering && performance.now() < latest;
+      this.#isGathering = false;
+      if (mayGatherMore) return this.#startAfterTurn(latest);
       this.#isScheduled = false;
       for (let job = this.#takeNext(); job; job = this.#takeNext()) void this.#run(job);
+      // V8 links a Map's old tables to its new ones, which keeps finished requests alive until a full collection.
+      if (this.#lanes.size === 0) this.#lanes = new Map();
       while (this.waiting > this.options.capacity) this.#refuseOne();
     });
   }

@@ -1,3 +1,4 @@
+// The calls that a request has handed to an executor, and their answers.
 import type { RawResult } from '../../database/database.js';
 import type { TripPage } from '../../database/page-query.js';
 import type { SessionContext } from '../../database/session-context.js';

@@ -1,3 +1,4 @@
+// The executor of one transaction's calls.
 import type { Connection, RawResult } from '../../database/database.js';
 import { messageOf } from '../../error-message.js';
 import { cutShort, Failure } from '../../failure.js';

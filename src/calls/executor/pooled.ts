@@ -1,3 +1,4 @@
+// The executor of every call that is outside a transaction.
 import { type Limits, limitExceeded } from '../../config/limits.js';
 import type { Database } from '../../database/database.js';
 import type { Telemetry } from '../../telemetry/telemetry.js';

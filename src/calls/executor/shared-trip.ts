@@ -1,3 +1,4 @@
+// Makes one round trip for several requests, and sends each alone if that goes badly.
 import type { RawResult } from '../../database/database.js';
 import type { Batch } from './batches.js';
 import { unanswered } from './pending-calls.js';

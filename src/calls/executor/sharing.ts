@@ -1,3 +1,4 @@
+// Decides which requests share a round trip. shared-trip.ts makes that trip.
 import type { ServedProcedure } from '../../plan/plan.js';
 import type { Batch } from './batches.js';
 
@@ -29,9 +30,10 @@ export class Sharing {
     const latest = milliseconds / Math.max(calls, 1);
     const speed = this.#speeds.get(served) ?? { msPerCall: latest, pausedUntil: 0 };
     this.#speeds.set(served, speed);
-    // A quicker trip lowers the estimate at once, and a slower one raises it only a little. Otherwise load, which
-    // makes every trip look slow, would turn sharing off just when it helps most.
-    speed.msPerCall = Math.min(latest, 0.95 * speed.msPerCall + 0.05 * latest);
+    // A quicker trip lowers the estimate at once. Only a trip that was far too long raises it, and only a little.
+    // Otherwise load, which makes every trip look slow, would turn sharing off just when it helps most.
+    if (latest < speed.msPerCall) speed.msPerCall = latest;
+    else if (milliseconds > 2 * sharedTripMs) speed.msPerCall += 0.05 * (latest - speed.msPerCall);
     if (latest < slowCallMs) return;
     // The pause is no longer than the call, since a new connection's first call is often slow too.
     const pauseEnds = performance.now() + Math.min(latest, longestPauseMs);

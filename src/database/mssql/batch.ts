@@ -20,7 +20,7 @@ export const marker = `procql_${randomBytes(8).toString('hex')}`;
 export const quoteObject = ({ schema, name }: ObjectName) => `${quoteName(schema)}.${quoteName(name)}`;
 
 /** A parameter that a call passes. */
-interface Passed extends Parameter {
+interface Passed extends Pick<Parameter, 'name' | 'type' | 'table' | 'output' | 'default'> {
   position: number;
   /** The type that its value is sent as: its own, or that of its default, where the call takes that. */
   sentType: string;
@@ -39,13 +39,16 @@ export function canLoop(trip: Trip): boolean {
   return hasOneContext(trip) || canPackClaims(trip);
 }
 
-export function requestFor(trip: Trip, countsCodePoints: boolean): SqlRequest {
+/** `openTransactions` is how many the trip's connection has open. */
+export function requestFor(trip: Trip, countsCodePoints: boolean, openTransactions = 0): SqlRequest {
   const { procedure, calls, contexts, hasPayload } = trip;
   const [first = []] = calls;
   const passed = procedure.parameters.flatMap((parameter, position): Passed[] => {
-    const { type, output, defaultType = type } = parameter;
-    if (first[position] !== undefined) return [{ ...parameter, position, sentType: type }];
-    return output ? [{ ...parameter, position, sentType: defaultType }] : [];
+    const { name, type, table, output, defaultType = type } = parameter;
+    const isGiven = first[position] !== undefined;
+    if (!isGiven && !output) return [];
+    const sentType = isGiven ? type : defaultType;
+    return [{ name, type, table, output, default: parameter.default, position, sentType }];
   });
   const parameters = claimParameters(trip, countsCodePoints);
   const isLoop = calls.length > 1;
@@ -73,7 +76,7 @@ export function requestFor(trip: Trip, countsCodePoints: boolean): SqlRequest {
   const query = trip.page?.inSql;
   if (query) {
     const page = pageSelect(functionCall(procedure, passed), query);
-    const text = batchText(trip, passed, fills, page);
+    const text = batchText(trip, openTransactions, passed, fills, page);
     return {
       text,
       parameters: [...parameters, ...page.parameters],
@@ -83,9 +86,9 @@ export function requestFor(trip: Trip, countsCodePoints: boolean): SqlRequest {
   const known = texts.get(procedure) ?? new Map<string, string>();
   const sent = passed.map(({ position, sentType }) => position + sentType);
   const claims = `${contexts[0]?.length} ${hasOneContext(trip)}`;
-  const key = `${isLoop} ${hasPayload} ${trip.openTransactions} ${claims} ${sent} ${fills}`;
-  const text = known.get(key) ?? batchText(trip, passed, fills);
-  if (recurs && known.size < 100) texts.set(procedure, known.set(key, text));
+  const key = `${isLoop} ${hasPayload} ${openTransactions} ${claims} ${sent} ${fills}`;
+  const text = known.get(key) ?? batchText(trip, openTransactions, passed, fills);
+  if (recurs && known.size < 100 && !known.has(key)) texts.set(procedure, known.set(key, text));
   return { text, parameters, recurs };
 }
 
@@ -99,8 +102,8 @@ function encodeArgument({ position, sentType, default: literal }: Passed, args: 
   return Buffer.from(digits.length % 2 === 0 ? digits : `0${digits}`, 'hex');
 }
 
-function batchText(trip: Trip, passed: Passed[], fills: string[], page?: Select) {
-  const { procedure, calls, hasPayload, openTransactions = 0 } = trip;
+function batchText(trip: Trip, openTransactions: number, passed: Passed[], fills: string[], page?: Select) {
+  const { procedure, calls, hasPayload } = trip;
   const isLoop = calls.length > 1;
   const setClaims = setClaimsSql(trip);
   const assignments = passed.flatMap(({ position, type, sentType, table, output }, cell) => {

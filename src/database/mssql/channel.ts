@@ -1,6 +1,8 @@
+import { propertyOf } from '../../values/property.js';
 import type { Message, SentSet } from '../database.js';
-import { type DriverConnection, encodingOf, readNextReply, tedious } from './driver.js';
+import { type DriverConnection, encodingOf, readNextReply, sendRequestsWhole, tedious } from './driver.js';
 import { readThroughEvents } from './public-reader.js';
+import { StaleHandleWatcher } from './stale-handle.js';
 import { ReplyReader, type ReplySink } from './wire/reply-reader.js';
 
 /** The driver carries only these three exactly, so every value travels as one of them. */
@@ -31,9 +33,6 @@ export class ServerError extends Error {}
 const prepareAfter = 10;
 const mostTexts = 200;
 
-/** "The prepared statement handle %d is not valid in this context", "Could not find prepared statement with handle %d". */
-const staleHandleErrors = [586, 8179];
-
 const channels = new WeakMap<DriverConnection, Channel>();
 
 /** Sends requests on one connection, one at a time. */
@@ -46,7 +45,9 @@ export class Channel {
   isUsed = false;
   readonly #texts = new Map<string, History>();
 
-  private constructor(readonly driverConnection: DriverConnection) {}
+  private constructor(readonly driverConnection: DriverConnection) {
+    sendRequestsWhole(driverConnection);
+  }
 
   static of(driverConnection: DriverConnection): Channel {
     const channel = channels.get(driverConnection) ?? new Channel(driverConnection);
@@ -65,30 +66,9 @@ export class Channel {
 
   /** If the server refuses the handle, nothing has run, so the text is prepared again. */
   async #sendPrepared(request: SqlRequest, sink: ReplySink, history: History): Promise<void> {
-    let isFirst = true;
-    let isStale = false;
-    const watcher: ReplySink = {
-      columns(columns) {
-        isFirst = false;
-        sink.columns(columns);
-      },
-      error(error) {
-        // A procedure may meet the same error with a handle of its own, after it has written.
-        const namesOurs = error.text.match(/\d+/)?.[0] === String(history.handle);
-        isStale ||= isFirst && namesOurs && staleHandleErrors.includes(error.number ?? 0);
-        isFirst = false;
-        if (!isStale) sink.error(error);
-      },
-      row: (cells, bytes) => sink.row(cells, bytes),
-      done: (count, selected) => sink.done(count, selected),
-      info: (message) => sink.info(message),
-      arriving: (bytes) => sink.arriving?.(bytes),
-      get stopped() {
-        return sink.stopped;
-      },
-    };
+    const watcher = new StaleHandleWatcher(sink, history.handle);
     await this.#sendOnce(request, watcher, history);
-    if (!isStale) return;
+    if (!watcher.isStale) return;
     history.handle = undefined;
     await this.#sendOnce(request, sink, history);
   }
@@ -184,5 +164,5 @@ export function declare(parameter: Bound): string {
 }
 
 function isFromServer(error: Error): boolean {
-  return error instanceof AggregateError || Object(error).number !== undefined;
+  return error instanceof AggregateError || propertyOf(error, 'number') !== undefined;
 }

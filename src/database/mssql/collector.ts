@@ -137,7 +137,8 @@ export class Collector implements ReplySink {
       set?.columns.length === 1 && documentColumn.exec(set.columns[0]?.name ?? '')?.[1]?.toLowerCase();
     if (!set || !name) return set;
     const text = set.rows.map(([piece]) => piece).join('');
-    const format: DocumentFormat = name === 'xml' ? 'xml' : text.startsWith('{') ? 'jsonObject' : 'jsonArray';
+    const jsonFormat = text.startsWith('{') ? 'jsonObject' : 'jsonArray';
+    const format: DocumentFormat = name === 'xml' ? 'xml' : jsonFormat;
     const columns = [{ name, type: 'nvarchar(max)', scalar: 'String' }];
     return Object.assign(set, { format, columns, rows: text ? [[text]] : [] });
   }

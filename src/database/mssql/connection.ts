@@ -110,7 +110,7 @@ export class MssqlConnection implements Connection {
   /** Resolves once the reply has ended, or has passed a limit. */
   #send(trip: Trip, openTransactions: number): Promise<Collector> {
     const { channel, server } = this.lease;
-    const request = requestFor({ ...trip, openTransactions }, server.countsCodePoints);
+    const request = requestFor(trip, server.countsCodePoints, openTransactions);
     const meter = new Meter(trip.limits, trip.read);
     return new Promise<Collector>((resolve, reject) => {
       const collector = new Collector(trip, meter, openTransactions, () => {

@@ -108,6 +108,18 @@ export function readNextReply(
   };
 }
 
+/** tedious 19 streams a request in four pieces for each parameter, which costs more than all the rest of sending it. */
+export function sendRequestsWhole(connection: DriverConnection): void {
+  const { makeRequest } = connection;
+  function* joined(pieces: Iterable<Buffer>) {
+    yield Buffer.concat([...pieces]);
+  }
+  connection.makeRequest = (request, type, payload, ...rest) => {
+    const whole = Symbol.iterator in payload ? joined(payload) : payload;
+    makeRequest.call(connection, request, type, whole, ...rest);
+  };
+}
+
 /** Where a server says that it has no TLS, tedious 19 would go on and send the password in the clear. */
 export function refusePlainLogin(connection: DriverConnection): void {
   const { ConnectionError } = tedious();

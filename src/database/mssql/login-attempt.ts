@@ -1,5 +1,6 @@
 import { isIP } from 'node:net';
 import type mssql from 'mssql';
+import { propertyOf } from '../../values/property.js';
 import type { DriverConfig } from './connection-string.js';
 import {
   type DriverConnection,
@@ -82,7 +83,7 @@ export async function attemptLogin(
       options: { ...options, serverName: options.serverName ?? certificateName(server) },
     });
   } catch (error) {
-    throw Object(error).code === 'ELOGIN' && reasons.length > 0 ? new RefusedLogin(reasons) : error;
+    throw propertyOf(error, 'code') === 'ELOGIN' && reasons.length > 0 ? new RefusedLogin(reasons) : error;
   }
 }
 

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { propertyOf } from '../../values/property.js';
 import type { DriverConfig } from './connection-string.js';
 import type { DriverConnection } from './driver.js';
 import { ApplicationTokens, type EntraApplication } from './entra.js';
@@ -117,7 +118,7 @@ export class Login {
       return await attemptLogin(config as DriverConfig, this.#tokens);
     } catch (error) {
       // To Microsoft's clients, Encrypt=False means "unless the server insists".
-      if (encrypt || Object(error).code !== 'EENCRYPT') throw error;
+      if (encrypt || propertyOf(error, 'code') !== 'EENCRYPT') throw error;
       this.#encrypt = true;
       return this.#attempt(address, password);
     }

@@ -18,7 +18,7 @@ export interface Lease {
   release(close?: boolean): void;
 }
 
-const probe = {
+const traitsQuery = {
   text: "SELECT CAST('9007199254740993.1' AS decimal(38,1)), CHARINDEX('Babelfish', @@VERSION), LEN(N'😀')",
 };
 
@@ -106,7 +106,7 @@ async function leaseFrom(pool: DriverPool, server: ServerTraits): Promise<Lease>
 async function learnServer(pool: DriverPool): Promise<ServerTraits> {
   const ask = async (exact: boolean) => {
     const lease = await leaseFrom(pool, { exact, isBabelfish: false, countsCodePoints: false });
-    const [set] = await within(lease, ({ channel }) => channel.query(probe), 15_000);
+    const [set] = await within(lease, ({ channel }) => channel.query(traitsQuery), 15_000);
     return set?.rows[0] ?? [];
   };
   // A fault of the network's has a code, and is no verdict on the driver.

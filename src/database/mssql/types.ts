@@ -52,7 +52,8 @@ export function spellType(name: string, bytes: number, precision: number, scale:
   if (name === 'decimal' || name === 'numeric') return `${name}(${precision},${scale})`;
   if (name === 'time' || name === 'datetime2' || name === 'datetimeoffset') return `${name}(${scale})`;
   if (!/(char|binary)$/.test(name)) return name;
-  return `${name}(${bytes < 0 ? 'max' : name.startsWith('n') ? bytes / 2 : bytes})`;
+  if (bytes < 0) return `${name}(max)`;
+  return `${name}(${name.startsWith('n') ? bytes / 2 : bytes})`;
 }
 
 const standIns = new Map([
