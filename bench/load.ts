@@ -2,7 +2,7 @@ import autocannon from 'autocannon';
 import { median, percentile } from './table.js';
 import { requestOf, workloads } from './workloads.js';
 
-const runSeconds = Number(process.env.BENCH_SECONDS ?? 3);
+const runSeconds = Number(process.env.BENCH_SECONDS ?? 2);
 const warmUpRounds = 4;
 const rounds = 5;
 const turnsEach = 200;

@@ -19,11 +19,14 @@ import type { Runtime } from './runtime.js';
 import { bindKey, type KeyLoader, keyLoader } from './set-based.js';
 import { Transaction } from './transaction.js';
 
+let lastId = 0;
+
 /**
  * The calls of one request. Each goes the same way, and there is no other way to a procedure:
  * authorize ▸ bind ▸ merge ▸ executor ▸ read the result.
  */
 export class RequestScope implements Caller {
+  readonly id = ++lastId;
   readonly identity: Identity;
   readonly budget: Budget;
   readonly #passedGuards = new Set<Guard>();

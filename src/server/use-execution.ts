@@ -19,7 +19,7 @@ import { withoutDiscardedErrors } from './nulled-parents.js';
 import { complaint } from './refusals.js';
 import { operationListOf } from './use-operation-lists.js';
 import { jsonFactsOf } from './use-request-body.js';
-import { isLong, readVariables } from './variables.js';
+import { readVariables } from './variables.js';
 
 export type Execute = (args: ExecutionArgs) => ExecutionResult | Promise<ExecutionResult>;
 
@@ -40,10 +40,10 @@ export function useExecution({ runtime, introspection }: ExecutionOptions): Plug
     if (!operation || !args.schema.getRootType(operation.operation)) return execute(args);
     const context = args.contextValue as Context & YogaInitialContext;
     const facts = jsonFactsOf(context.request);
-    if (isLong(facts)) await letOthersRun();
+    if (facts.isLong) await letOthersRun();
     const { errors, coerced } = readVariables(args, operation, facts);
     if (errors) return { errors: errors.map((error) => complaint(error, introspection, badInput)) };
-    if (isLong(facts)) await letOthersRun();
+    if (facts.isLong) await letOthersRun();
 
     const list = operationListOf(context.request);
     const execution = Execution.begin(runtime, context, list?.lastExecution);

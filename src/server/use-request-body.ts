@@ -13,14 +13,18 @@ export interface RequestBodyOptions {
 
 /** What is known of a request's JSON from its text alone. */
 export interface JsonFacts {
-  length: number;
+  /** Each pass over the variables of such a request can take a good part of a second. */
+  isLong: boolean;
   /** The numbers that parsing has changed, as the doubles that they became. */
   rounded: Set<number>;
 }
 
 const factsByRequest = new WeakMap<Request, JsonFacts>();
 
-const factsOf = (json: string): JsonFacts => ({ length: json.length, rounded: roundedNumbersIn(json) });
+const factsOf = (json: string): JsonFacts => ({
+  isLong: json.length > 100_000,
+  rounded: roundedNumbersIn(json),
+});
 
 /** Of a POST's body, or of the variables in a URL. */
 export function jsonFactsOf(request: Request): JsonFacts {
@@ -82,7 +86,9 @@ export function useRequestBody({ limits, refuse }: RequestBodyOptions): Plugin {
     });
     if (type === 'application/graphql') return { query: text };
     const params = parseJson(text);
-    factsByRequest.set(request, factsOf(text));
+    const facts = factsOf(text);
+    // An entry costs the garbage collector more than the parsing did, and most bodies need none.
+    if (facts.isLong || facts.rounded.size > 0) factsByRequest.set(request, facts);
     return params;
   }
 

@@ -16,9 +16,6 @@ import type { JsonFacts } from './use-request-body.js';
 
 type Read = ReturnType<typeof getVariableValues>;
 
-/** Each pass over the variables of such a request can take a good part of a second. */
-export const isLong = ({ length }: JsonFacts) => length > 100_000;
-
 /** A Float is a double by definition. These promise every digit. */
 const exactScalars = ['JSON', 'Decimal', 'BigInt', 'ID', '_Any'];
 
@@ -30,7 +27,7 @@ export function readVariables(
 ): Read {
   const { rounded } = facts;
   const given = variableValues ?? {};
-  const read = isLong(facts)
+  const read = facts.isLong
     ? readUntilFault(schema, variableDefinitions, given)
     : getVariableValues(schema, variableDefinitions, given, { maxErrors: 20 });
   if (read.errors || rounded.size === 0) return read;

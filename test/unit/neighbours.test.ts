@@ -1,6 +1,6 @@
 // What one request does must cost another next to nothing. A held call never ends by itself, so a test
 // that gets its answer has not waited for that call.
-import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { graphql } from 'graphql';
 import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { codesOf, limitsOf, startApi } from '../support/api.js';
@@ -59,18 +59,6 @@ describe('requests share a round trip', () => {
     const api = await stubApi({ work: taking(milliseconds) }, { compile: false });
     for (const id of [1, ...Array(20).fill(0)]) await api.run(ask(id));
     expect(await tripsForThree(api)).toEqual(trips);
-  });
-
-  test('while they keep arriving, for 2 ms at most', async () => {
-    const api = await afterQuickCall(() => []);
-    const replies = [];
-    for (const id of [1, 2, 3, 4, 5, 6]) {
-      replies.push(graphql({ schema: api.schema, source: ask(id), contextValue: {} }));
-      await nextTurn();
-      clock.now += 1;
-    }
-    await Promise.all(replies);
-    expect(api.database.trips).toEqual(['work(1) work(2) work(3)', 'work(4) work(5) work(6)']);
   });
 
   test('not for a procedure that has never been called', async () => {

@@ -7,6 +7,8 @@ export interface Batch {
   calls: Call[];
   /** Which parameters its calls give: `+-` where they give the first, and leave the second to its default. */
   signature: string;
+  /** While it is on offer for a shared trip, the key of those that it could go with. */
+  offerKey?: string;
 }
 
 /** One SQL text runs all of a batch's calls, so they must give the same parameters. */

@@ -8,7 +8,11 @@ export interface FairQueueOptions<Job> {
   slots: number;
   /** How many may wait. */
   capacity: number;
-  ownerOf(job: Job): object;
+  /**
+   * An id, and not the owner itself. V8 keeps a busy Map's old keys until a full collection, and would then take
+   * every request's objects to be long-lived.
+   */
+  ownerOf(job: Job): number;
   /** Jobs of one kind can have fewer slots to share. */
   kindOf(job: Job): Kind | undefined;
   /** Must not reject. */
@@ -16,9 +20,6 @@ export interface FairQueueOptions<Job> {
   /** Told of a job that there is no room for. */
   refuse(job: Job): void;
 }
-
-/** While jobs that can run together keep arriving, the first of them waits this long for the others. */
-const gatherMs = 2;
 
 /** An owner's waiting jobs, oldest first, each with the room that it takes. */
 type Lane<Job> = Map<Job, number>;
@@ -29,14 +30,12 @@ type Lane<Job> = Map<Job, number>;
  */
 export class FairQueue<Job> {
   /** In the order of their turns. */
-  #lanes = new Map<object, Lane<Job>>();
+  #lanes = new Map<number, Lane<Job>>();
   /** By owner, and by kind. */
-  readonly #slotsHeld = new WeakMap<object, number>();
+  readonly #slotsHeld = new Map<number | Kind, number>();
   #running = 0;
   #roomTaken = 0;
   #isScheduled = false;
-  /** A job that can be a part of another has been added in this turn of the event loop. */
-  #isGathering = false;
 
   constructor(private readonly options: FairQueueOptions<Job>) {}
 
@@ -54,7 +53,6 @@ export class FairQueue<Job> {
     const lane: Lane<Job> = this.#lanes.get(owner) ?? new Map();
     this.#lanes.set(owner, lane.set(job, room));
     this.#roomTaken += room;
-    this.#isGathering ||= room < 1;
     this.#schedule();
   }
 
@@ -78,22 +76,14 @@ export class FairQueue<Job> {
     if (lane?.size === 0) this.#lanes.delete(owner);
   }
 
+  // Starting at the end of this turn of the event loop lets in the requests that have already arrived,
+  // and waits for none that haven't.
   #schedule(): void {
     if (this.#isScheduled) return;
     this.#isScheduled = true;
-    this.#startAfterTurn(performance.now() + gatherMs);
-  }
-
-  // Each turn of the event loop lets in the requests that have already arrived, and waits for none that haven't.
-  #startAfterTurn(latest: number): void {
     setImmediate(() => {
-      const mayGatherMore = this.#isGathering && performance.now() < latest;
-      this.#isGathering = false;
-      if (mayGatherMore) return this.#startAfterTurn(latest);
       this.#isScheduled = false;
       for (let job = this.#takeNext(); job; job = this.#takeNext()) void this.#run(job);
-      // V8 links a Map's old tables to its new ones, which keeps finished requests alive until a full collection.
-      if (this.#lanes.size === 0) this.#lanes = new Map();
       while (this.waiting > this.options.capacity) this.#refuseOne();
     });
   }
@@ -121,7 +111,7 @@ export class FairQueue<Job> {
     return undefined;
   }
 
-  #holdsFewer(holder: object, slots: number): boolean {
+  #holdsFewer(holder: number | Kind, slots: number): boolean {
     return (this.#slotsHeld.get(holder) ?? 0) < slots;
   }
 
@@ -135,7 +125,7 @@ export class FairQueue<Job> {
   #hold(job: Job, slots: number): void {
     this.#running += slots;
     for (const holder of [this.options.ownerOf(job), this.options.kindOf(job)]) {
-      if (!holder) continue;
+      if (holder === undefined) continue;
       const held = (this.#slotsHeld.get(holder) ?? 0) + slots;
       if (held > 0) this.#slotsHeld.set(holder, held);
       else this.#slotsHeld.delete(holder);

@@ -11,6 +11,7 @@ import type { Identity } from '../identity.js';
 
 /** The request that makes a call. */
 export interface Caller {
+  id: number;
   identity: Identity;
   budget: Budget;
 }

@@ -50,7 +50,7 @@ export class PooledExecutor {
     this.#queue = new FairQueue({
       slots: database.poolSize,
       capacity: limits.queue,
-      ownerOf: ({ pending }) => pending.caller,
+      ownerOf: ({ pending }) => pending.caller.id,
       kindOf: ({ pending }) => (pending.isInTransaction ? undefined : pending.served.config),
       run: (job) => ('hold' in job ? job.hold() : job.pending.within(() => this.#run(job))),
       refuse: ({ pending }) =>

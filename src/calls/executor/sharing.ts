@@ -45,26 +45,28 @@ export class Sharing {
     const part = batch.calls.length / this.#callsPerTrip(batch.pending.served);
     if (part > 0.5) return 1;
     const key = this.#keyOf(batch);
+    batch.offerKey = key;
     this.#offers.set(key, (this.#offers.get(key) ?? new Set<Batch>()).add(batch));
     return part;
   }
 
-  /** Returns whether it was on offer. */
-  withdraw(batch: Batch): boolean {
-    if (this.#offers.size === 0) return false;
-    const key = this.#keyOf(batch);
-    const alike = this.#offers.get(key);
-    const wasOffered = alike?.delete(batch) ?? false;
-    if (alike?.size === 0) this.#offers.delete(key);
-    return wasOffered;
+  withdraw(batch: Batch): void {
+    const { offerKey } = batch;
+    if (offerKey === undefined) return;
+    batch.offerKey = undefined;
+    const alike = this.#offers.get(offerKey);
+    alike?.delete(batch);
+    if (alike?.size === 0) this.#offers.delete(offerKey);
   }
 
   /** The batches that go with one that is about to leave. They are no longer on offer. */
   takeCompanions(batch: Batch): Batch[] {
-    if (!this.withdraw(batch)) return [];
+    const { offerKey } = batch;
+    if (offerKey === undefined) return [];
+    this.withdraw(batch);
     const companions: Batch[] = [];
     let room = this.#callsPerTrip(batch.pending.served) - batch.calls.length;
-    for (const other of this.#offers.get(this.#keyOf(batch)) ?? []) {
+    for (const other of this.#offers.get(offerKey) ?? []) {
       room -= other.calls.length;
       if (room < 0) break;
       this.withdraw(other);

@@ -1,6 +1,13 @@
 import { propertyOf } from '../../values/property.js';
 import type { Message, SentSet } from '../database.js';
-import { type DriverConnection, encodingOf, readNextReply, sendRequestsWhole, tedious } from './driver.js';
+import {
+  createRequest,
+  type DriverConnection,
+  encodingOf,
+  readNextReply,
+  sendRequestsWhole,
+  tedious,
+} from './driver.js';
 import { readThroughEvents } from './public-reader.js';
 import { StaleHandleWatcher } from './stale-handle.js';
 import { ReplyReader, type ReplySink } from './wire/reply-reader.js';
@@ -75,13 +82,12 @@ export class Channel {
 
   #sendOnce({ text, parameters }: SqlRequest, sink: ReplySink, history?: History): Promise<void> {
     const { driverConnection } = this;
-    const driver = tedious();
     const isHot = history !== undefined && history.uses > prepareAfter;
     const reader = new ReplyReader(sink, encodingOf);
 
     return new Promise((resolve, reject) => {
       const procedure = history?.handle === undefined ? 'sp_prepexec' : 'sp_execute';
-      const request = new driver.Request(isHot ? procedure : text, (error) => {
+      const request = createRequest(isHot ? procedure : text, (error) => {
         stopListening?.();
         if (history && typeof reader.returnValue === 'number') history.handle ??= reader.returnValue;
         if (error && !isFromServer(error)) reject(error);
@@ -95,7 +101,7 @@ export class Channel {
         });
       }
 
-      const { Int, NVarChar, VarBinary } = driver.TYPES;
+      const { Int, NVarChar, VarBinary } = tedious().TYPES;
       if (isHot && history.handle !== undefined) request.addParameter('', Int, history.handle);
       else if (isHot) {
         request.addOutputParameter('', Int);

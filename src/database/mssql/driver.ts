@@ -75,7 +75,7 @@ export function readNextReply(
   const hooks = connection as unknown as { createTokenStreamParser: CreateParser };
   const original: CreateParser = Object.getPrototypeOf(connection).createTokenStreamParser;
 
-  hooks.createTokenStreamParser = (message, handler) => {
+  const createParser: CreateParser = (message, handler) => {
     hooks.createTokenStreamParser = original;
     const parser = new EventEmitter();
     const guarded = (step: (chunk: Buffer) => void) => (chunk: Buffer) => {
@@ -106,6 +106,21 @@ export function readNextReply(
       .once('end', guarded(end));
     return parser;
   };
+  // V8 takes a function that is written straight into a property to be long-lived, and with it all that it reaches.
+  hooks.createTokenStreamParser = createParser;
+}
+
+type OnEnd = (error?: Error | null) => void;
+
+/**
+ * A request that forgets `onEnd` once it has called it. The stream that sends a request outlives it, until a full
+ * collection, and would keep all that `onEnd` can reach.
+ */
+export function createRequest(textOrProcedure: string, onEnd: OnEnd | undefined): Tedious.Request {
+  return new (tedious().Request)(textOrProcedure, (error) => {
+    onEnd?.(error);
+    onEnd = undefined;
+  });
 }
 
 /** tedious 19 streams a request in four pieces for each parameter, which costs more than all the rest of sending it. */
