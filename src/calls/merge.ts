@@ -20,7 +20,8 @@ export function mergingLoader({ procedure }: ServedProcedure, batch: boolean, se
 export function argumentsKey(args: unknown[]): string {
   let key = '';
   for (const value of args) {
-    key += Array.isArray(value) ? `[${argumentsKey(value)}],` : `${JSON.stringify(value)},`;
+    if (typeof value === 'number') key += `${value},`;
+    else key += Array.isArray(value) ? `[${argumentsKey(value)}],` : `${JSON.stringify(value)},`;
   }
   return key;
 }

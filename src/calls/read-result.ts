@@ -51,8 +51,11 @@ export function readResult(
   const data: Row = { returnCode, rowsAffected, messages, errors };
   // A return code that config makes an error is not also given as a value.
   if (served.returnValue) data[served.returnValue.name] = returned ? null : returnCode;
-  const shaper = shapers.get(served) ?? new Shaper(served);
-  shapers.set(served, shaper);
+  let shaper = shapers.get(served);
+  if (!shaper) {
+    shaper = new Shaper(served);
+    shapers.set(served, shaper);
+  }
   const exposeDrift = (difference: string) => expose(drift(served, difference));
   shaper.readOutputs(raw, data, exposeDrift);
   const hasErrors = errors.length > 0 || untypedErrors.length > 0;

@@ -39,6 +39,7 @@ export class Execution {
   /** The whole operation is one transaction. */
   isTransaction = false;
   readonly #selections = new Map<readonly FieldNode[], Map<GraphQLNamedType, Selection | undefined>>();
+  #lastSelected?: { nodes: readonly FieldNode[]; type: GraphQLNamedType; selection?: Selection };
   #valuesThisTurn = 0;
   #lastTurn?: Promise<void>;
 
@@ -74,11 +75,15 @@ export class Execution {
     info: GraphQLResolveInfo,
     type: GraphQLNamedType = getNamedType(info.returnType),
   ): Selection | undefined {
+    // The rows of a list ask for the same one in turn.
+    const last = this.#lastSelected;
+    if (last?.nodes === info.fieldNodes && last.type === type) return last.selection;
     const byType =
       this.#selections.get(info.fieldNodes) ?? new Map<GraphQLNamedType, Selection | undefined>();
     this.#selections.set(info.fieldNodes, byType);
     if (!byType.has(type)) byType.set(type, selectionOf(type, info.fieldNodes, info));
-    return byType.get(type);
+    this.#lastSelected = { nodes: info.fieldNodes, type, selection: byType.get(type) };
+    return this.#lastSelected.selection;
   }
 
   /** What a resolver returns for a value: it is counted against the limits, and may have to wait for its turn. */

@@ -14,37 +14,35 @@ const punctuation = 4;
  */
 export function measureReply(value: unknown, selection: Selection | undefined, room: ReplySize): Measurement {
   const size = { values: 0, bytes: 0, errors: 0 };
-
-  function add(part: unknown, fields: Selection | undefined): void {
-    if (typeof part === 'string') size.bytes += lengthInJson(part);
-    else if (typeof part !== 'object' || part === null) size.bytes += 4;
-    else if (Array.isArray(part)) addItems(part, fields);
-    else if (part instanceof Error) size.errors++;
-    else if (fields) addFields(part, fields);
-    else addItems(Object.entries(part), undefined);
-  }
-
-  function addItems(items: unknown[], fields: Selection | undefined): void {
-    for (const item of items) {
-      if (size.values > room.values || size.bytes > room.bytes) return;
-      size.bytes++;
-      add(item, fields);
-    }
-  }
-
-  function addFields(object: object, fields: Selection): void {
-    for (const { name, key, definition, literals, fails, inner } of fields) {
-      if (size.bytes > room.bytes) return;
-      size.values += 1 + literals;
-      size.bytes += key.length + punctuation;
-      const property = definition?.resolve ? definition.extensions.copyOf : name;
-      if (fails) size.errors++;
-      else if (typeof property === 'string') add((object as Record<string, unknown>)[property], inner);
-    }
-  }
-
-  add(value, selection);
+  add(value, selection, size, room);
   return size;
+}
+
+function add(part: unknown, fields: Selection | undefined, size: Measurement, room: ReplySize): void {
+  if (typeof part === 'string') size.bytes += lengthInJson(part);
+  else if (typeof part !== 'object' || part === null) size.bytes += 4;
+  else if (Array.isArray(part)) addItems(part, fields, size, room);
+  else if (part instanceof Error) size.errors++;
+  else if (fields) addFields(part, fields, size, room);
+  else addItems(Object.entries(part), undefined, size, room);
+}
+
+function addItems(items: unknown[], fields: Selection | undefined, size: Measurement, room: ReplySize): void {
+  for (const item of items) {
+    if (size.values > room.values || size.bytes > room.bytes) return;
+    size.bytes++;
+    add(item, fields, size, room);
+  }
+}
+
+function addFields(object: object, fields: Selection, size: Measurement, room: ReplySize): void {
+  for (const { key, property, literals, fails, inner } of fields) {
+    if (size.bytes > room.bytes) return;
+    size.values += 1 + literals;
+    size.bytes += key.length + punctuation;
+    if (fails) size.errors++;
+    else if (property !== undefined) add((object as Record<string, unknown>)[property], inner, size, room);
+  }
 }
 
 /** Escapes can make a text six times as long, which is worth knowing of a long one. */

@@ -25,6 +25,8 @@ export interface SelectedField {
   key: string;
   /** Undefined for `__typename`, and for a field of an interface or a union. */
   definition?: GraphQLField<unknown, unknown>;
+  /** The parent's property that it gives. Undefined where a resolver works its value out. */
+  property?: string;
   /** How many values its arguments spell out. The executor reads them again for each parent. */
   literals: number;
   /** Its arguments make it fail for each parent, as a null variable does where a value is required. */
@@ -45,17 +47,20 @@ export function selectionOf(
   nodes: readonly { selectionSet?: SelectionSetNode }[],
   operation: Operation,
 ): Selection | undefined {
-  const sets = nodes.flatMap(({ selectionSet }) => selectionSet ?? []);
+  const sets: SelectionSetNode[] = [];
+  for (const { selectionSet } of nodes) if (selectionSet) sets.push(selectionSet);
   if (sets.length === 0) return undefined;
   const definitions = isObjectType(type) ? type.getFields() : undefined;
   return [...collectFields(sets, operation)].map(([key, fields]) => {
     const [first] = fields;
     const name = first.name.value;
     const definition = definitions?.[name];
+    const property = definition?.resolve ? definition.extensions.copyOf : (definition?.name ?? name);
     return {
       name,
       key,
       definition,
+      property: typeof property === 'string' ? property : undefined,
       literals: countLiterals(first.arguments?.map(({ value }) => value) ?? []),
       fails: definition !== undefined && hasBadArguments(definition, first, operation),
       inner: selectionOf(definition && getNamedType(definition.type), fields, operation),

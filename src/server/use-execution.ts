@@ -14,6 +14,7 @@ import { Failure } from '../failure.js';
 import { Execution } from '../schema/execution.js';
 import { collectFields, fragmentsOf, type Operation } from '../schema/selection.js';
 import { asksForTransaction, undoneReply } from '../schema/transactions.js';
+import { watchClient } from './abandonment.js';
 import { measureIntrospection } from './documents/introspection-size.js';
 import { withoutDiscardedErrors } from './nulled-parents.js';
 import { complaint } from './refusals.js';
@@ -52,12 +53,9 @@ export function useExecution({ runtime, introspection }: ExecutionOptions): Plug
       budget.addReply(measureIntrospection(args, operation, coerced, budget.room));
     }
 
-    const { signal } = context.request;
-    const abandon = () => {
+    const stopWatching = watchClient(context.request, operation.operation === OperationTypeNode.QUERY, () => {
       Execution.of(runtime, context).scope.stopQueries(new Failure('UNAVAILABLE', 'The client went away.'));
-    };
-    if (signal.aborted) abandon();
-    signal.addEventListener('abort', abandon);
+    });
     try {
       if (asksForTransaction(operation) && !budget.exhausted) {
         return await executeAsTransaction(execution, execute, args, operation, coerced);
@@ -67,7 +65,7 @@ export function useExecution({ runtime, introspection }: ExecutionOptions): Plug
     } finally {
       // A resolver may have begun a transaction, and not waited for it.
       if (execution.scope.transaction) await execution.scope.transaction.rollBack();
-      signal.removeEventListener('abort', abandon);
+      stopWatching();
       if (list) list.lastExecution = Execution.of(runtime, context);
     }
   }

@@ -26,9 +26,11 @@ const factsOf = (json: string): JsonFacts => ({
   rounded: roundedNumbersIn(json),
 });
 
+const ordinaryFacts = factsOf('');
+
 /** Of a POST's body, or of the variables in a URL. */
 export function jsonFactsOf(request: Request): JsonFacts {
-  if (request.method === 'POST') return factsByRequest.get(request) ?? factsOf('');
+  if (request.method === 'POST') return factsByRequest.get(request) ?? ordinaryFacts;
   return factsOf(variablesInUrl(request));
 }
 

@@ -285,6 +285,7 @@ describe('one request', () => {
     await expect.poll(() => api.database.inUse).toBe(1);
     client.abort();
     await left.catch(() => {});
+    await expect.poll(() => api.runtime.primary.waiting).toBe(0);
     expect(await api.run(ask(1))).toEqual(answer(1));
     expect([api.database.trips, api.database.cancels]).toEqual([['slow0()', 'work(1)'], 1]);
     slow.open();

@@ -88,7 +88,7 @@ export class Sharing {
 
   /** Batches share a trip only if one text can run them all: the same procedure, parameters and page. */
   #keyOf({ pending, signature }: Batch): string {
-    const context = this.mixesContexts ? '' : JSON.stringify(pending.context);
+    const context = this.mixesContexts || pending.context.length === 0 ? '' : JSON.stringify(pending.context);
     return `${pending.served.field} ${signature} ${pending.page?.key ?? '[]'} ${context}`;
   }
 }

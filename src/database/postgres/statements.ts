@@ -6,7 +6,7 @@ import type { PageQuery } from '../page-query.js';
 import { isWorthPreparing } from '../page-sql.js';
 import type { SessionContext } from '../session-context.js';
 import { pageSelect } from './page-select.js';
-import { encode } from './types.js';
+import { encode, quoteItem } from './types.js';
 
 export interface Statement {
   text: string;
@@ -48,9 +48,7 @@ export function callStatement(procedure: Procedure, calls: Arguments[], page?: P
     } else if (calls[0]?.[position] === undefined) byName = true;
     else {
       const texts = calls.map((args) => textOf(parameter, args[position]));
-      const number = values.push(
-        calls.length > 1 ? encode(JSON.stringify(texts), 'text[]') : (texts[0] ?? null),
-      );
+      const number = values.push(calls.length > 1 ? textArray(texts) : (texts[0] ?? null));
       list.push(label + cast(parameter, calls.length > 1 ? `procql_calls.a${number}` : `$${number}::text`));
     }
   }
@@ -86,9 +84,13 @@ function textOf({ type, table, fields = [] }: Parameter, value: Arguments[number
   if (!Array.isArray(value)) return encode(value ?? null, type);
   const rows = value.map((cells) => {
     const texts = (table?.columns ?? fields).map(({ type }, at) => encode(cells[at] ?? null, type));
-    return `(${texts.map((text) => (text === null ? '' : `"${text.replace(/["\\]/g, '\\$&')}"`))})`;
+    return `(${texts.map((text) => (text === null ? '' : quoteItem(text)))})`;
   });
-  return table ? encode(JSON.stringify(rows), 'text[]') : (rows[0] ?? null);
+  return table ? textArray(rows) : (rows[0] ?? null);
+}
+
+function textArray(texts: (string | null)[]): string {
+  return `{${texts.map((text) => (text === null ? 'NULL' : quoteItem(text))).join()}}`;
 }
 
 /** A setting can't be NULL, so a cleared one is empty. */

@@ -49,6 +49,7 @@ export function typeOfOid(oid: number): string | undefined {
 }
 
 function misfit(value: NonNullable<Value>, type: string): string | undefined {
+  if (type === 'integer' && value === (Number(value) | 0)) return undefined;
   const { name, size, scale = 0 } = parseType(type);
   const text = String(value);
   if (type.endsWith('[]')) return misfitOfList(text, name);
@@ -111,9 +112,15 @@ export function encode(value: Value, type: string): string | null {
     if (item === null) return 'NULL';
     if (Array.isArray(item)) return `{${item.map(literal).join()}}`;
     const isJson = typeof item === 'object' || element.startsWith('json');
-    return `"${encode(isJson ? JSON.stringify(item) : String(item), element)?.replace(/["\\]/g, '\\$&')}"`;
+    return quoteItem(String(encode(isJson ? JSON.stringify(item) : String(item), element)));
   };
   return literal(JSON.parse(String(value)));
+}
+
+/** For the literal of an array or a composite. */
+export function quoteItem(text: string): string {
+  const needsEscapes = text.includes('"') || text.includes('\\');
+  return `"${needsEscapes ? text.replace(/["\\]/g, '\\$&') : text}"`;
 }
 
 export type Decode = (text: string) => unknown;

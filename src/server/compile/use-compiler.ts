@@ -40,22 +40,22 @@ export function useCompiler({ schema, runtime, compileAfter }: CompilerOptions):
   const variants = new LRUCache<string, Variant>({ max: 2000, maxSize: cacheRoom() });
   let lastId = 0;
 
-  async function compiledFor(args: ExecutionArgs): Promise<Execute | undefined> {
+  function compiledFor(args: ExecutionArgs): Execute | Promise<Execute | undefined> | undefined {
     const operation = getOperationAST(args.document, args.operationName);
     // A plugin can choose another schema for a request, or a resolver for columns, which compiled code reads in line.
     if (!operation || args.schema !== schema || args.fieldResolver) return undefined;
-    const query = queries.get(operation) ?? {
-      id: ++lastId,
-      compilable: asCompilable(args.schema, args.document, operation),
-    };
-    queries.set(operation, query);
+    let query = queries.get(operation);
+    if (!query) {
+      query = { id: ++lastId, compilable: asCompilable(args.schema, args.document, operation) };
+      queries.set(operation, query);
+    }
     if (!query.compilable) return undefined;
     const { document, conditions, required, nested, bytes } = query.compilable;
     if (required.some((name) => args.variableValues?.[name] === null)) return undefined;
     if (nested.some((name) => valueOfVariable(name, operation, args) === undefined)) return undefined;
 
     const chosen = conditions.map((name) => [name, valueOfVariable(name, operation, args)] as const);
-    const key = `${query.id} ${chosen}`;
+    const key = chosen.length > 0 ? `${query.id} ${chosen}` : String(query.id);
     const known = variants.get(key);
     if (known?.code) return known.code.get(operation);
     const variant = known ?? { runs: 0 };
@@ -65,16 +65,18 @@ export function useCompiler({ schema, runtime, compileAfter }: CompilerOptions):
 
     const code = new WeakMap<OperationDefinitionNode, Execute | undefined>();
     variants.set(key, { ...variant, code }, { size: size + bytes });
-    const compiled = await compile(args.schema, document, Object.fromEntries(chosen)).catch((error) => {
-      runtime.logger.warn({ cause: String(error) }, 'A query cannot be compiled, so it runs more slowly.');
-      return undefined;
-    });
-    code.set(operation, compiled);
-    return compiled;
+    return compile(args.schema, document, Object.fromEntries(chosen)).then(
+      (compiled) => code.set(operation, compiled).get(operation),
+      (error) => {
+        runtime.logger.warn({ cause: String(error) }, 'A query cannot be compiled, so it runs more slowly.');
+        return undefined;
+      },
+    );
   }
 
   async function run(usual: Execute, args: ExecutionArgs): Promise<ExecutionResult> {
-    const compiled = await compiledFor(args);
+    const found = compiledFor(args);
+    const compiled = found instanceof Promise ? await found : found;
     if (!compiled) return usual(args);
     const result = await compiled(args);
     const context = args.contextValue as Context;
