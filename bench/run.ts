@@ -47,7 +47,7 @@ printHead(
   'Workload',
   'Server',
   'Requests/s',
-  'procql’s speed, × this',
+  'procql ÷ this server',
   'Median, ms',
   'p99, ms',
   'CPU a request, ms',

@@ -10,8 +10,8 @@ const cases = [
   ['100,000 rows', 'Many', { clients: 1, size: 10 }],
   ['100 linked keys', 'Linked', { clients: 1 }],
   ['1,000 linked keys', 'Linked', { clients: 1, size: 10 }],
-  ['16 clients', 'One', { clients: 16 }],
-  ['160 clients', 'One', { clients: 160 }],
+  ['One row, 16 clients', 'One', { clients: 16 }],
+  ['One row, 160 clients', 'One', { clients: 160 }],
 ];
 
 printHead('Work', 'Time a request, ms', 'CPU a request, ms', 'Peak memory, MB');

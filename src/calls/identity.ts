@@ -6,6 +6,7 @@ import type { Context } from './context.js';
 
 /** Who is calling. */
 export class Identity {
+  #key?: string;
   #sessionContext?: SessionContext;
 
   constructor(
@@ -15,6 +16,12 @@ export class Identity {
 
   get isAnonymous(): boolean {
     return !this.claims;
+  }
+
+  /** The same text for callers whose claims are the same, and for no others. */
+  get key(): string {
+    this.#key ??= this.claims ? JSON.stringify(this.claims, withBigIntsAsText) : '';
+    return this.#key;
   }
 
   /** What each of its calls sets on the database's session. Throws for a claim that can't be sent exactly. */

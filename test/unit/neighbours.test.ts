@@ -90,15 +90,15 @@ describe('requests share a round trip', () => {
   });
 
   test.for([
-    ['whoever their callers are', undefined, ['work(1) work(2) work(3)']],
-    ['on PostgreSQL, only under one session context', { user: 'sub' }, ['work(1) work(3)', 'work(2)']],
-  ])('%s', async ([, sessionContext, trips]) => {
-    const config = { auth: { ...auth, sessionContext }, procedures: { work: { public: true } } };
-    const api = await afterQuickCall(() => [], config);
-    const as = (sub, id) =>
-      graphql({ schema: api.schema, source: ask(id), contextValue: { claims: { sub } } });
+    ['on PostgreSQL', false, {}],
+    ['for a procedure that may leave something on its session', true, { changesSession: 'unknown' }],
+  ])('only where their claims are the same, %s', async ([, mixesContexts, facts]) => {
+    const database = Object.assign(stubDatabase({ work: facts }), { mixesContexts });
+    const { schema } = await startApi({ include: ['*'], auth }, { database, catalog: database.catalog });
+    const as = (sub, id) => graphql({ schema, source: ask(id), contextValue: { claims: { sub } } });
+    await as('first', 0);
     await Promise.all([as('ann', 1), as('bob', 2), as('ann', 3)]);
-    expect(api.database.trips).toEqual(trips);
+    expect(database.trips).toEqual(['work(0)', 'work(1) work(3)', 'work(2)']);
   });
 
   test('under different session contexts, where the database gives each call its own', async () => {

@@ -86,9 +86,13 @@ export class Sharing {
     return Math.min(this.batchSize, Math.floor(sharedTripMs / speed.msPerCall));
   }
 
-  /** Batches share a trip only if one text can run them all: the same procedure, parameters and page. */
+  /**
+   * Batches share a trip only if their keys are equal: the same procedure, parameters and page. Nothing resets the
+   * session between a trip's calls, so the caller is in the key too, unless the procedure is known to leave nothing on it.
+   */
   #keyOf({ pending, signature }: Batch): string {
-    const context = this.mixesContexts || pending.context.length === 0 ? '' : JSON.stringify(pending.context);
-    return `${pending.served.field} ${signature} ${pending.page?.key ?? '[]'} ${context}`;
+    const { served, page, caller } = pending;
+    const mayMixCallers = this.mixesContexts && !served.procedure.changesSession;
+    return `${served.field} ${signature} ${page?.key ?? '[]'} ${mayMixCallers ? '' : caller.identity.key}`;
   }
 }

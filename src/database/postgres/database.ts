@@ -38,7 +38,7 @@ export function postgresDatabase(
   return {
     kind: 'postgres',
     poolSize: config.max,
-    // A trip's calls are one statement.
+    // A trip's calls are one statement, so each would see what an earlier one had set.
     mixesContexts: false,
     async explain({ procedure, calls, contexts: [context = []] }) {
       const statements = [

@@ -22,7 +22,7 @@ export function createVerifier(
 
   return async (token) => {
     const known = passed.get(token);
-    if (known && Date.now() < known.expiresAtMs && known.key === (await known.currentKey())) return;
+    if (known && known.key === (await known.currentKey()) && Date.now() < known.expiresAtMs) return;
 
     const getKey = keysFor(token);
     const { payload, protectedHeader, key } = await jwtVerify(token, getKey, options);
